@@ -1,0 +1,1 @@
+"""Rt Atlas: reported case counts in, a static website out."""

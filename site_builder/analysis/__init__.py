@@ -1,0 +1,1 @@
+"""Applies the numerical packages, which know arrays only, to a source's regions."""

@@ -1,0 +1,1 @@
+"""Results in, pages and data files out. Computes no statistics."""

@@ -1,0 +1,1 @@
+"""Estimators of the reproduction number, on arrays of daily counts."""

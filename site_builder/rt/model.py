@@ -1,0 +1,67 @@
+"""What every estimator takes and gives, and how it presents itself to the rest of the product."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from site_builder.arrays import Floats
+from site_builder.rt.generation_time import GenerationTime
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """R and its 95% interval, one value per report date; NaN where withheld."""
+
+    r: Floats
+    lo: Floats
+    hi: Floats
+    extra: Mapping[str, Floats] = field(default_factory=dict)  # by-products, by column name
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """One region's usable counts on consecutive days; NaN where unknown."""
+
+    cases: Floats  # all cases, the imported ones too
+    imported: Floats | None = None
+    # How many days share each day's report: 1 for a day's own count, n for a total spread over
+    # n days, infinite for a count estimated from its neighbours. None means 1 throughout.
+    span: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Assumptions:
+    """What is taken as known about the disease and the data."""
+
+    generation: GenerationTime
+    # True: the papers' COVID-19 lags and momentum weights. False: all follow ``generation``.
+    covid_presets: bool = True
+    k: float | Literal["random"] | None = None  # offspring dispersion
+    weekly: bool = False  # the daily counts were rebuilt from weekly totals
+
+    def lag(self, covid_days: int) -> int:
+        """A method's fixed generation length in days, given the one that its paper uses."""
+        return covid_days if self.covid_presets else max(1, round(self.generation.mean))
+
+
+@dataclass(frozen=True)
+class Method:
+    """An estimator as the command line, data files, charts and methods page know it."""
+
+    id: str
+    name: str
+    summary: str  # in plain words that hold for any disease
+    formula: str  # LaTeX
+    citation: str
+    run: Callable[[Counts, Assumptions, int], Estimate]  # the integer is a seed
+    lag_days: Callable[[Assumptions], float]  # from the middle of its window to the report date
+    needs_daily_counts: bool = False
+    needs_k: bool = False
+    looks_ahead: bool = False  # recent values change as days arrive
+    # The ``extra`` column that is 1 on days which stay in the data files but are not drawn.
+    undrawn_flag: str | None = None
+
+    def applies(self, assumptions: Assumptions) -> bool:
+        if self.needs_k and assumptions.k is None:
+            return False
+        return not (self.needs_daily_counts and assumptions.weekly)

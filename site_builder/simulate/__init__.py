@@ -1,0 +1,1 @@
+"""Simulated outbreaks, for validation and the demo."""

@@ -1,0 +1,1 @@
+"""Files in, regions and their counts out. Knows no statistics."""
