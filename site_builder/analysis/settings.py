@@ -1,0 +1,65 @@
+"""What a source's settings mean for its regions: assumptions, rules and events."""
+
+import difflib
+
+import numpy as np
+
+from site_builder.analysis.model import Rules
+from site_builder.arrays import Bools
+from site_builder.config import Exclusion, SourceSettings, TableSettings
+from site_builder.errors import InputError
+from site_builder.rt.generation_time import generation_time
+from site_builder.rt.model import Assumptions
+from site_builder.sources.model import Event, Region, Source
+
+
+def assumptions_for(settings: SourceSettings, source: Source) -> Assumptions:
+    try:
+        generation = generation_time(settings.generation_time, settings.generation_time_sd_mean)
+    except InputError as error:
+        raise InputError(f"[sources.{source.id}], generation_time: {error}") from None
+    return Assumptions(generation, settings.covid_presets, settings.k, source.weekly)
+
+
+def rules_for(settings: SourceSettings, source: Source, raw: bool) -> Rules:
+    excluded: dict[str, Bools] = {}
+    for region_id, exclusions in exclusions_by_region(settings, source).items():
+        region = source.by_id[region_id]
+        days = excluded[region_id] = np.zeros(region.reported.size, dtype=np.bool_)
+        for exclusion in exclusions:
+            first, last = (region.day_of(day) for day in exclusion.days)
+            days[max(first, 0) : max(last + 1, 0)] = True
+    raw = raw or (isinstance(settings, TableSettings) and settings.raw)
+    return Rules(raw, settings.incomplete_days, excluded)
+
+
+def exclusions_by_region(settings: SourceSettings, source: Source) -> dict[str, list[Exclusion]]:
+    by_region: dict[str, list[Exclusion]] = {}
+    for exclusion in settings.exclude:
+        named = exclusion.region
+        for region in source.regions if named is None else [_find(source, named, "exclude")]:
+            by_region.setdefault(region.id, []).append(exclusion)
+    return by_region
+
+
+def events_for(settings: SourceSettings, source: Source) -> tuple[Event, ...]:
+    own = (
+        Event(*event.days, event.label, event.region and _find(source, event.region, "events").id)
+        for event in settings.events
+    )
+    return (*source.events, *own)
+
+
+def _find(source: Source, text: str, key: str) -> Region:
+    named = [region for region in source.regions if region.name == text]
+    if len(named) == 1:
+        return named[0]
+    if text in source.by_id:
+        return source.by_id[text]
+    where = f"[sources.{source.id}], {key}"
+    if named:
+        ids = ", ".join(repr(region.id) for region in named)
+        raise InputError(f"{where}: {len(named)} regions are called {text!r}. Use an id: {ids}.")
+    known = [label for region in source.regions for label in (region.name, region.id)]
+    nearest = difflib.get_close_matches(text, known, n=1, cutoff=0)[0]
+    raise InputError(f"{where}: found no region {text!r}. The nearest is {nearest!r}.")

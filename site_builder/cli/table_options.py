@@ -1,0 +1,158 @@
+"""FILE and the flags that every command on a user's table shares."""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import click
+
+from site_builder.errors import InputError
+from site_builder.progress import note
+from site_builder.sources.table.options import TableOptions
+
+if TYPE_CHECKING:
+    from site_builder.analysis.model import Dataset
+    from site_builder.rt.model import Assumptions
+    from site_builder.sources.model import Source
+
+_COVID_K = 0.072
+
+
+@dataclass(frozen=True)
+class TableArguments:
+    file: str
+    options: TableOptions
+    generation_time: str | None
+    raw: bool
+    seed: int
+    out: Path | None
+
+    def read(self) -> "Source":
+        """The table as published. It is read once, as standard input cannot be read again."""
+        return self._source
+
+    @cached_property
+    def _source(self) -> "Source":
+        from site_builder.sources.table.reader import read_table
+
+        return read_table(self.file, self.options)
+
+    @property
+    def has_regions(self) -> bool:
+        return bool(self._source.regions[0].name)
+
+    def dataset(self, k: str | None = None) -> "Dataset":
+        """The table, repaired, with the assumptions that the flags ask for."""
+        from site_builder.analysis.model import Rules
+        from site_builder.analysis.repair import repair_source
+
+        assumptions = self.assumptions(k)
+        return repair_source(self._source, Rules(raw=self.raw), assumptions)
+
+    def assumptions(self, k: str | None = None) -> "Assumptions":
+        """Name on standard error whatever had to be assumed."""
+        from site_builder.rt.generation_time import generation_time
+        from site_builder.rt.model import Assumptions
+
+        covid = self.generation_time is None
+        generation = generation_time("hotz" if covid else str(self.generation_time))
+        dispersion = _COVID_K if covid and k is None else _parse_k(k)
+        assumptions = Assumptions(generation, covid, dispersion, self._source.weekly)
+        if covid:
+            note(
+                f"Assuming COVID-19: generation time 'hotz' (mean {generation.mean:.1f} days, sd "
+                f"{generation.sd:.1f}){f' and k = {_COVID_K}' * (k is None)}. For another disease "
+                "give --generation-time."
+            )
+        return assumptions
+
+
+def _parse_k(text: str | None) -> float | Literal["random"] | None:
+    if text is None:
+        return None
+    if text.lower() == "random":
+        return "random"
+    try:
+        k = float(text)
+    except ValueError:
+        k = math.nan
+    if not 0 < k < math.inf:
+        raise InputError(f"--k: found {text!r}. Give a number above 0, such as 0.1, or 'random'.")
+    return k
+
+
+def _conditions(pairs: tuple[str, ...]) -> dict[str, str]:
+    conditions: dict[str, str] = {}
+    for pair in pairs:
+        column, equals, value = pair.partition("=")
+        if not equals or column in conditions:
+            raise InputError(f"--where: found {pair!r}. Write COLUMN=VALUE, once for each column.")
+        conditions[column] = value
+    return conditions
+
+
+def _column(flag: str, text: str, *, multiple: bool = False) -> Any:
+    return click.option(flag, metavar="NAME", multiple=multiple, help=text)
+
+
+_PARAMETERS = (
+    click.argument("file"),
+    _column("--date-column", "The column of dates or weeks."),
+    _column("--count-column", "The column of cases."),
+    _column("--region-column", "The column of regions; repeat it, widest first.", multiple=True),
+    _column("--imported-column", "The cases that were infected elsewhere."),
+    _column("--local-column", "Instead of --count-column: cases without the imported ones."),
+    click.option("--where", metavar="COLUMN=VALUE", multiple=True, help="Keep only these rows."),
+    click.option("--cumulative", is_flag=True, help="The counts are running totals."),
+    click.option("--line-list", is_flag=True, help="Each row is one case."),
+    click.option("--wide", is_flag=True, help="Each column of numbers is a region."),
+    click.option(
+        "--absent",
+        type=click.Choice(["zero", "unknown"]),
+        help="What a day without a count means.  [default: unknown; zero in a line list]",
+    ),
+    click.option("--date-format", metavar="FORMAT", help="As for strptime, such as %d/%m/%Y."),
+    click.option(
+        "--week-date",
+        type=click.Choice(["start", "end"]),
+        help="Which day of its week a weekly date is.  [default: start for Mondays, else end]",
+    ),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option(
+        "--generation-time",
+        metavar="SPEC",
+        help="gamma:MEAN,SD in days, weights such as 0.2,0.5,0.3, or hotz, cereda, seir, johnson."
+        "  [default: COVID-19's]",
+    ),
+    click.option("--raw", is_flag=True, help="Make no repairs."),
+    click.option("--seed", type=int, default=0, show_default=True, help="For random draws."),
+    click.option(
+        "--out",
+        type=click.Path(dir_okay=False, path_type=Path),
+        help="Write here, not to standard output.",
+    ),
+)
+
+
+def table_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command FILE and the shared flags, which it receives as ``table``."""
+
+    @functools.wraps(command)
+    def with_table(file: str, out: Path | None, **given: Any) -> None:
+        if out and out.exists() and Path(file).exists() and out.samefile(file):
+            raise InputError(f"--out: {out} is the table itself. Choose another file.")
+        given["where"] = _conditions(given["where"])
+        keys = [key.name for key in fields(TableOptions) if key.name in given]
+        options = TableOptions(**{key: given.pop(key) for key in keys})
+        shared = (given.pop(key) for key in ("generation_time", "raw", "seed"))
+        generation, raw, seed = shared
+        out = None if str(out) == "-" else out
+        command(table=TableArguments(file, options, generation, raw, seed, out), **given)
+
+    for parameter in reversed(_PARAMETERS):
+        parameter(with_table)
+    return with_table

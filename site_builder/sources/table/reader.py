@@ -1,0 +1,48 @@
+"""The way from a user's file to a source, for the commands and for a site."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from site_builder.progress import note
+from site_builder.sources.model import Source
+from site_builder.sources.table.frame import Frame, find_frame
+from site_builder.sources.table.grid import load, read_grid
+from site_builder.sources.table.layout import Layout, find_layout
+from site_builder.sources.table.options import TableOptions
+from site_builder.sources.table.records import Records, RegionKey, read_records
+from site_builder.sources.table.regions import side_by_side
+from site_builder.sources.table.rhythm import week_ends
+from site_builder.sources.table.series import Series, gather_series
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    records: Records
+    series: dict[RegionKey, Series]
+    weekly: bool
+
+
+def parse_table(data: bytes, where: str, options: TableOptions) -> Table:
+    frame = find_frame(read_grid(data, where, options.sheet), options)
+    layout = find_layout(frame, options)
+    records = read_records(frame, layout, options)
+    _mention_imported(frame, layout)
+    date_name = "" if layout.date is None else frame.names[layout.date]
+    ends = week_ends(records, date_name, where, options)
+    return Table(records, gather_series(records, ends, where, options), ends is not None)
+
+
+def read_table(path: Path | str, options: TableOptions) -> Source:
+    """Read a command's FILE. A table without regions gives one region with an empty name."""
+    data, where = load(path)
+    table = parse_table(data, where, options)
+    return Source("table", where, "", "live", side_by_side(table.series), weekly=table.weekly)
+
+
+def _mention_imported(frame: Frame, layout: Layout) -> None:
+    if layout.imported is not None and layout.counts:
+        relation = "on top of" if layout.counts_are_local else "a part of"
+        note(
+            f"{frame.grid.where}: the imported cases in {frame.names[layout.imported]!r} are "
+            f"taken as {relation} {frame.names[layout.counts[0]]!r}."
+        )

@@ -1,0 +1,138 @@
+"""A table's series as regions: side by side for the commands, and as a tree for a site."""
+
+import difflib
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+
+import numpy as np
+
+from site_builder.arrays import Floats
+from site_builder.errors import InputError
+from site_builder.messages import translatable
+from site_builder.sources.model import Region, on_calendar
+from site_builder.sources.table import headers
+from site_builder.sources.table.names import region_ids
+from site_builder.sources.table.records import Records, RegionKey
+from site_builder.sources.table.series import Series
+
+ALL_REGIONS = translatable("All regions")
+_DEEPEST = 20
+
+
+def side_by_side(series: dict[RegionKey, Series]) -> tuple[Region, ...]:
+    """The file's own regions and no others, each under its full name."""
+    ids = region_ids(series)
+    return tuple(
+        _region("all" if not key else ids[key], " / ".join(key), None, own, None)
+        for key, own in series.items()
+    )
+
+
+def as_tree(
+    series: dict[RegionKey, Series], records: Records, name: str, total: str | None, where: str
+) -> tuple[Region, ...]:
+    """Regions under one top region. A parent without rows of its own is the sum of its children."""
+    if list(series) == [()]:
+        return (_region("all", name, None, series[()], records.populations.get(())),)
+    parents = _parents(series, records, total, where)
+    within: dict[RegionKey | None, list[RegionKey]] = {}
+    for key in sorted(parents):
+        within.setdefault(parents[key], []).append(key)
+    ids = region_ids(key or ("all",) for key in parents)
+
+    def grow(key: RegionKey, parent: str | None, depth: int) -> Iterator[Region]:
+        if depth > _DEEPEST:
+            raise InputError(f"{where}: regions nest over {_DEEPEST} deep. Check parent_column.")
+        own_id = ids[key or ("all",)]
+        below = [list(grow(child, own_id, depth + 1)) for child in within.get(key, [])]
+        children = [branch[0] for branch in below]
+        population = records.populations.get(key)
+        label = key[-1] if key else ALL_REGIONS
+        if key in series:
+            yield _region(own_id, label, parent, series[key], population)
+        else:
+            people = [child.population for child in children if child.population]
+            population = sum(people) if len(people) == len(children) else None
+            parts = tuple(child.id for child in children)
+            yield _region(own_id, label, parent, _sum(children), population, parts)
+        for branch in below:
+            yield from branch
+
+    regions = tuple(region for top in within.get(None, []) for region in grow(top, None, 0))
+    if len(regions) < len(parents):
+        reached = {region.id for region in regions}
+        lost = next(key for key in sorted(parents) if ids[key or ("all",)] not in reached)
+        raise InputError(
+            f"{where}: following the parents of {' / '.join(lost)!r} leads in a circle. "
+            "Correct parent_column."
+        )
+    return regions
+
+
+def _parents(
+    keys: Iterable[RegionKey], records: Records, total: str | None, where: str
+) -> dict[RegionKey, RegionKey | None]:
+    parents: dict[RegionKey, RegionKey | None] = {}
+    waiting = list(keys)
+    top = _total_key(waiting, total, where)
+    while waiting:
+        key = waiting.pop()
+        named = (records.parents[key],) if key in records.parents else None
+        parent = key[:-1] or (named if named != key else None)
+        parents[key] = None if key == top else parent
+        if parent and key != top and parent not in parents:
+            waiting.append(parent)
+    roots = [key for key, parent in parents.items() if parent is None]
+    if len(roots) > 1:
+        top = top or ()
+        parents.update({root: top for root in roots} | {top: None})
+    return parents
+
+
+def _total_key(keys: list[RegionKey], total: str | None, where: str) -> RegionKey | None:
+    if total is None:
+        return next((key for key in keys if len(key) == 1 and headers.is_total(key[0])), None)
+    for key in keys:
+        if key[-1] == total:
+            return key
+    nearest = difflib.get_close_matches(total, [key[-1] for key in keys], n=1, cutoff=0)[0]
+    raise InputError(f"{where}: total_region {total!r} is no region. The nearest is {nearest!r}.")
+
+
+def _region(
+    region_id: str,
+    name: str,
+    parent: str | None,
+    series: Series,
+    population: int | None,
+    parts: tuple[str, ...] = (),
+) -> Region:
+    return Region(
+        id=region_id,
+        name=name,
+        parent=parent,
+        kind="region",
+        start=series.start,
+        reported=series.reported,
+        population=population,
+        deaths=series.deaths,
+        imported=series.imported,
+        parts=parts,
+        sure_zeros=series.sure_zeros,
+    )
+
+
+def _sum(regions: Sequence[Region]) -> Series:
+    start: date = min(region.start for region in regions)
+    days = (max(region.last_date for region in regions) - start).days + 1
+
+    def added(field: str) -> Floats:
+        total = np.full(days, np.nan)
+        for region in regions:
+            values = on_calendar(getattr(region, field), region.start, start, days)
+            total = np.where(np.isnan(total), values, total + np.nan_to_num(values))
+        return total
+
+    imported = None if regions[0].imported is None else added("imported")
+    deaths = None if regions[0].deaths is None else added("deaths")
+    return Series(start, added("reported"), imported, deaths, None)

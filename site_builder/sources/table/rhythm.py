@@ -1,0 +1,73 @@
+"""Whether a table's rows are days or weeks. A week, or a month, is never read as a day."""
+
+from datetime import date
+
+import numpy as np
+
+from site_builder.arrays import Ints
+from site_builder.errors import InputError
+from site_builder.progress import note
+from site_builder.sources.table import headers
+from site_builder.sources.table.options import TableOptions, option
+from site_builder.sources.table.records import Records
+
+_MONDAY = 0
+
+
+def week_ends(records: Records, date_name: str, where: str, options: TableOptions) -> Ints | None:
+    """The last day of each record's week; None for a daily table."""
+    if records.iso_weeks:
+        note(f"{where}: weekly totals, by ISO week.")
+        return records.day
+    days = np.unique(records.day)
+    gaps = np.diff(days)
+    _mention_long_gap(days, gaps, where)
+    # A few single cases can fall on one weekday by chance.
+    enough = gaps.size >= (4 if options.line_list else 1)
+    if not (enough and (gaps % 7 == 0).all() and gaps.min() == 7):
+        _refuse_sparse(
+            days, gaps, f"{where}, column {date_name!r}" if date_name else where, options
+        )
+        return None
+    starts = _date_starts_week(date.fromordinal(days[0]), date_name, options)
+    note(
+        f"{where}: the dates are 7 days apart, so these are weekly totals. Each date is taken as "
+        f"its week's {'first' if starts else 'last'} day; {option('week_date')} changes that."
+    )
+    return records.day + 6 * starts
+
+
+def _date_starts_week(first: date, date_name: str, options: TableOptions) -> bool:
+    if options.week_date:
+        return options.week_date == "start"
+    if headers.says(date_name, headers.WEEK_END):
+        return False
+    return headers.says(date_name, headers.WEEK_START) or first.weekday() == _MONDAY
+
+
+def _refuse_sparse(days: Ints, gaps: Ints, where: str, options: TableOptions) -> None:
+    if options.line_list or not gaps.size:
+        return
+    usual = float(np.median(gaps))
+    monthly = gaps.size > 1 and gaps.min() >= 28 and usual <= 31
+    nearly_weekly = gaps.size > 3 and np.mean(gaps == 7) > 0.75
+    if options.cumulative and usual <= 14:
+        return  # a running total says which days each rise covers
+    if not monthly and (usual < 3 or (options.absent and not nearly_weekly)):
+        return
+    if nearly_weekly and gaps.min() > 1:
+        odd = date.fromordinal(days[1:][gaps % 7 != 0][0])
+        raise InputError(
+            f"{where}: the dates are a week apart, but for {odd}. Move it to the others' weekday."
+        )
+    if not nearly_weekly:
+        raise InputError(
+            f"{where}: the dates are typically {usual:g} days apart, but R needs counts by day or "
+            f"by week. If these are days and the others had no cases, use {option('absent', 'zero')}."
+        )
+
+
+def _mention_long_gap(days: Ints, gaps: Ints, where: str) -> None:
+    if gaps.size and gaps.max() > 365:
+        before, after = (date.fromordinal(day) for day in days[gaps.argmax() :][:2])
+        note(f"{where}: warning: no rows between {before} and {after}. Is a year mistyped?")

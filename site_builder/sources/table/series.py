@@ -1,0 +1,136 @@
+"""Records as gapless daily series."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from site_builder.arrays import Bools, Floats, Ints
+from site_builder.errors import InputError
+from site_builder.progress import note
+from site_builder.sources.table.limits import MOST_REGION_DAYS
+from site_builder.sources.table.options import TableOptions, option
+from site_builder.sources.table.records import Records, RegionKey
+
+_LONGEST_CATCH_UP_DAYS = 14
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    start: date
+    reported: Floats
+    imported: Floats | None
+    deaths: Floats | None
+    sure_zeros: Bools | None
+
+
+def gather_series(
+    records: Records, week_ends: Ints | None, where: str, options: TableOptions
+) -> dict[RegionKey, Series]:
+    step = 1 if week_ends is None else 7
+    days = records.day if week_ends is None else week_ends
+    first_day = int(days.min())
+    period = (days - first_day) // step
+    shape = (len(records.keys), int(period.max()) + 1)
+    if shape[0] * shape[1] * step > MOST_REGION_DAYS:
+        raise InputError(
+            f"{where}: {shape[0]:,} regions over {shape[1] * step:,} days are over the limit of "
+            f"{MOST_REGION_DAYS:,} region-days. Check the years, or use {option('where')}."
+        )
+    slot = records.region * shape[1] + period
+    listed, absent = np.zeros(shape, dtype=np.bool_), np.ones(shape, dtype=np.bool_)
+    listed.ravel()[slot] = True
+    absent.ravel()[slot[~records.blank]] = False
+    absent_is_zero = (options.absent or ("zero" if options.line_list else "unknown")) == "zero"
+
+    def table(values: Floats) -> Floats:
+        summed = np.bincount(slot, values, shape[0] * shape[1]).reshape(shape)
+        summed[absent] = 0.0 if absent_is_zero and not options.cumulative else np.nan
+        return summed
+
+    cases, imported, deaths = (
+        None if values is None else table(values)
+        for values in (records.cases, records.imported, records.deaths)
+    )
+    assert cases is not None
+    if np.isnan(cases).all():
+        raise InputError(f"{where}: every count is empty. Check {option('count_column')}.")
+    if not options.cumulative:
+        _mention_if_cumulative(cases, where)
+
+    def series(region: int) -> Series:
+        own = np.flatnonzero(listed[region])
+        kept = slice(0, shape[1]) if absent_is_zero else slice(int(own[0]), int(own[-1]) + 1)
+
+        def daily(values: Floats | None) -> Floats | None:
+            if values is None:
+                return None
+            counts = values[region, kept]
+            if options.cumulative:
+                counts = _differences(counts, step, absent[region, kept] & absent_is_zero)
+            elif step == 1:
+                counts = _with_weekly_stretches(counts)
+            return _on_last_days(counts, step)
+
+        reported = daily(cases)
+        assert reported is not None
+        sure = np.repeat(absent[region, kept], step) & (reported == 0) if absent_is_zero else None
+        start = date.fromordinal(first_day + kept.start * step - (step - 1))
+        return Series(start, reported, daily(imported), daily(deaths), sure)
+
+    return {key: series(region) for region, key in enumerate(records.keys)}
+
+
+def _on_last_days(counts: Floats, step: int) -> Floats:
+    days = np.full(counts.size * step, np.nan)
+    days[step - 1 :: step] = counts
+    return days
+
+
+def _differences(totals: Floats, step: int, unchanged: Bools) -> Floats:
+    """New cases from running totals. A rise after a short gap is a catch-up, to be spread."""
+    new = np.where(unchanged, 0.0, np.nan)
+    known = np.flatnonzero(~np.isnan(totals))
+    if not known.size:
+        return new
+    new[known] = np.diff(totals[known], prepend=0.0)
+    for index in np.flatnonzero(np.diff(known) > 1):
+        gap = slice(known[index] + 1, known[index + 1])
+        if unchanged[gap].all():
+            continue
+        if step == 1 and gap.stop - gap.start < _LONGEST_CATCH_UP_DAYS:
+            new[gap] = 0.0
+        else:
+            new[gap.stop] = np.nan
+    # A first total far above the next rises holds everything before the table starts.
+    following = new[known[1:15]]
+    if following.size and new[known[0]] > max(20, 5 * np.nan_to_num(following).max()):
+        new[known[0]] = np.nan
+    return new
+
+
+def _with_weekly_stretches(counts: Floats) -> Floats:
+    """Where a daily table goes over to a row a week, the days between had no report.
+
+    Left unknown, they would be filled in from their neighbours, which are whole weeks.
+    """
+    known = np.flatnonzero(~np.isnan(counts))
+    weekly = np.diff(known) == 7
+    in_run = weekly & (
+        np.append(weekly[1:], False) | np.insert(weekly[:-1], 0, False)[: weekly.size]
+    )
+    filled = counts.copy()
+    for day in known[:-1][in_run]:
+        filled[day + 1 : day + 7] = 0.0
+    return filled
+
+
+def _mention_if_cumulative(cases: Floats, where: str) -> None:
+    with np.errstate(invalid="ignore"):
+        changes = np.diff(cases, axis=1)
+    rises, falls = np.count_nonzero(changes > 0), np.count_nonzero(changes < 0)
+    if rises >= 5 and falls <= rises // 30:  # running totals are revised now and then
+        note(
+            f"{where}: warning: the counts {'hardly ever' if falls else 'never'} fall, so they look "
+            f"cumulative. If they are running totals, use {option('cumulative')}."
+        )
