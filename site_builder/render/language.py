@@ -1,0 +1,96 @@
+"""One language of the site: its messages, numbers, dates and names of places."""
+
+import functools
+import gettext
+import io
+import math
+from datetime import date
+
+from babel import Locale
+from babel.dates import format_date
+from babel.lists import format_list
+from babel.messages.mofile import write_mo
+from babel.messages.pofile import read_po
+from babel.numbers import get_decimal_symbol, get_group_symbol
+
+from site_builder.render.assets import asset_folder
+from site_builder.sources.model import Region
+
+_LOCALES = {"en": "en_GB", "de": "de", "it": "it"}
+CODES = tuple(_LOCALES)
+NO_VALUE = "–"
+
+
+class Language:
+    def __init__(self, code: str) -> None:
+        self.code = code
+        self.locale = Locale.parse(_LOCALES[code])
+        self.name = str(self.locale.get_language_name()).capitalize()
+        self.translations = _catalogue(code)
+        self.decimal = get_decimal_symbol(self.locale)
+        self.thousands = get_group_symbol(self.locale)
+        self._marks = str.maketrans({".": self.decimal, ",": self.thousands, "-": "−"})
+        self._percent_sign = str(self.locale.percent_formats[None].suffix[0])
+        self._dates: dict[tuple[date, str], str] = {}
+
+    def gettext(self, message: str) -> str:
+        # The empty message would give the catalogue's header.
+        return self.translations.gettext(message) if message else message
+
+    def ngettext(self, singular: str, plural: str, count: int) -> str:
+        return self.translations.ngettext(singular, plural, count)
+
+    def number(self, value: float | None, decimals: int = 0, *, signed: bool = False) -> str:
+        """Babel's own formatter is exact but slow, and a build formats a million numbers."""
+        if value is None or not math.isfinite(value):
+            return NO_VALUE
+        return f"{value:{'+' * signed}z,.{decimals}f}".translate(self._marks)
+
+    def significant(self, value: float | None, digits: int = 2) -> str:
+        """Round to ``digits`` significant digits, as in 0.035 and 12,000."""
+        if not value or not math.isfinite(value):
+            return self.number(value)
+        decimals = digits - 1 - math.floor(math.log10(abs(value)))
+        return self.number(round(value, decimals), max(decimals, 0))
+
+    def percent(self, share: float | None, decimals: int = 0, *, signed: bool = False) -> str:
+        text = self.number(None if share is None else 100 * share, decimals, signed=signed)
+        return text if text == NO_VALUE else text + self._percent_sign
+
+    def date(self, day: date, style: str = "long") -> str:
+        """``style`` is "long", "medium" or a CLDR pattern such as "MMMM y"."""
+        if (day, style) not in self._dates:
+            self._dates[day, style] = format_date(day, style, self.locale)
+        return self._dates[day, style]
+
+    def period(self, first: date, last: date) -> str:
+        if first == last:
+            return self.date(first, "medium")
+        return f"{self.date(first, 'medium')} – {self.date(last, 'medium')}"
+
+    def listing(self, items: list[str]) -> str:
+        return format_list(items, locale=self.locale)
+
+    def region_name(self, region: Region) -> str:
+        if region.country_code and self.code != "en":
+            return str(self.locale.territories.get(region.country_code, region.name))
+        # Only the names that we gave are ours to translate.
+        ours = region.kind in ("world", "area") or bool(region.parts and not region.parent)
+        return self.gettext(region.name) if ours else region.name
+
+
+@functools.cache
+def language(code: str) -> Language:
+    return Language(code)
+
+
+def _catalogue(code: str) -> gettext.NullTranslations:
+    """Compiled on loading, so that there is no binary file to fall out of date."""
+    path = asset_folder("locales") / code / "LC_MESSAGES" / "messages.po"
+    if not path.exists():
+        return gettext.NullTranslations()
+    compiled = io.BytesIO()
+    with path.open("rb") as file:
+        write_mo(compiled, read_po(file))
+    compiled.seek(0)
+    return gettext.GNUTranslations(compiled)

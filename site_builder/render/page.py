@@ -1,0 +1,111 @@
+"""A page before it is written, and the writer that puts the site's frame around it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+
+import jinja2
+import plotly.graph_objects as go
+
+from site_builder.render.assets import asset_folder
+from site_builder.render.language import Language, language
+from site_builder.render.theme import figures_json
+from site_builder.sources.model import Source
+
+
+@dataclass(frozen=True)
+class Page:
+    path: str  # within its language's folder, such as "rki/09.html"
+    template: str
+    title: str
+    description: str
+    context: Mapping[str, object] = field(default_factory=dict)
+    figures: Mapping[str, go.Figure] = field(default_factory=dict)
+    sources: Sequence[Source] | None = None  # whose data it shows; None for all of the site's
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What every page knows of the site."""
+
+    title: str
+    languages: Sequence[str]  # the first is at the root
+    sources: Sequence[Source]
+    built: date
+    topics: Mapping[str, str] = field(default_factory=dict)  # the menu: path and English label
+    base_url: str | None = None
+
+    def folder(self, code: str) -> str:
+        return "" if code == self.languages[0] else f"{code}/"
+
+
+class PageWriter:
+    """Writes one language's files."""
+
+    def __init__(self, site: Path, frame: Frame, code: str) -> None:
+        self.language = language(code)
+        self.frame = frame
+        self._prefix = frame.folder(code)
+        self._site = site
+        self._templates = _environment(self.language, frame)
+
+    def write(self, page: Page) -> None:
+        figures = f"figures/{page.path.removesuffix('.html')}.json" if page.figures else None
+        if figures:
+            self.write_text(figures, figures_json(page.figures, self.language))
+        text = self.render(
+            page.template,
+            page=page,
+            figures=figures,
+            credited=self.frame.sources if page.sources is None else page.sources,
+            home="../" * page.path.count("/"),
+            root="../" * (self._prefix + page.path).count("/"),
+            **page.context,
+        )
+        self.write_text(page.path, text)
+
+    def render(self, template: str, **context: object) -> str:
+        return self._templates.get_template(template).render(context)
+
+    def write_text(self, path: str, text: str) -> None:
+        file = self._site / self._prefix / path
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(text.encode())
+
+
+class _UnindentedLoader(jinja2.FileSystemLoader):
+    """Indentation helps those who read templates, but would be a tenth of thousands of pages."""
+
+    def get_source(self, environment: jinja2.Environment, template: str) -> tuple[str, str, None]:  # type: ignore[override]
+        source, path, _ = super().get_source(environment, template)
+        return "\n".join(line.lstrip() for line in source.splitlines()), path, None
+
+
+def _environment(spoken: Language, frame: Frame) -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=_UnindentedLoader(asset_folder("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        auto_reload=False,
+        extensions=["jinja2.ext.i18n"],
+    )
+    environment.policies["ext.i18n.trimmed"] = True
+    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
+    environment.install_gettext_translations(spoken.translations, newstyle=True)  # type: ignore[attr-defined]
+    environment.globals |= {
+        "site": frame,
+        "language": spoken,
+        "languages": [language(code) for code in frame.languages],
+    }
+    environment.filters |= {
+        "number": spoken.number,
+        "significant": spoken.significant,
+        "percent": spoken.percent,
+        "date": spoken.date,
+        "listing": spoken.listing,
+        "name": spoken.region_name,
+        "translated": spoken.gettext,
+    }
+    return environment
