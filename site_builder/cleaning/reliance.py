@@ -1,0 +1,35 @@
+"""How much of each day's latest week rests on repairs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from site_builder.arrays import Floats
+from site_builder.cleaning.model import Notes, Repair
+
+WINDOW_DAYS = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Reliance:
+    """Shares, from 0 to 1, of the 7 days that end on each day."""
+
+    spread: Floats  # the total was published, but not how it divides among the days
+    guessed: Floats  # nothing usable was published: the count is estimated, or unknown
+
+
+def reliance(notes: Notes, span: Floats | None) -> Reliance:
+    """A repaired day counts in full; a day of a sum, as far as its parts were repaired."""
+    if span is None:
+        span = np.ones(notes.size)
+    in_sum = (notes == Repair.PARTS_REPAIRED) | (notes == Repair.PARTS_ESTIMATED)
+    weight = np.where(in_sum, 1 - 1 / span, span > 1)
+    guessed = np.isinf(span) | (notes == Repair.PARTS_ESTIMATED)
+    return Reliance(_window_mean(weight * ~guessed), _window_mean(weight * guessed))
+
+
+def _window_mean(values: Floats) -> Floats:
+    if values.size == 0:
+        return values
+    totals = np.convolve(values, np.ones(WINDOW_DAYS))[: values.size]
+    return totals / np.minimum(np.arange(1, values.size + 1), WINDOW_DAYS)
