@@ -66,7 +66,9 @@ class PageWriter:
         self.write_text(page.path, text)
 
     def render(self, template: str, **context: object) -> str:
-        return self._templates.get_template(template).render(context)
+        text = self._templates.get_template(template).render(context)
+        # Indentation helps those who read templates, but would be a fifth of thousands of pages.
+        return "\n".join(filter(None, map(str.strip, text.split("\n")))) + "\n"
 
     def write_text(self, path: str, text: str) -> None:
         file = self._site / self._prefix / path
@@ -74,20 +76,11 @@ class PageWriter:
         file.write_bytes(text.encode())
 
 
-class _UnindentedLoader(jinja2.FileSystemLoader):
-    """Indentation helps those who read templates, but would be a tenth of thousands of pages."""
-
-    def get_source(self, environment: jinja2.Environment, template: str) -> tuple[str, str, None]:  # type: ignore[override]
-        source, path, _ = super().get_source(environment, template)
-        return "\n".join(line.lstrip() for line in source.splitlines()), path, None
-
-
 def _environment(spoken: Language, frame: Frame) -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=_UnindentedLoader(asset_folder("templates")),
+        loader=jinja2.FileSystemLoader(asset_folder("templates")),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
         auto_reload=False,
         extensions=["jinja2.ext.i18n"],
     )

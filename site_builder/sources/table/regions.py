@@ -85,7 +85,7 @@ def _parents(
     roots = [key for key, parent in parents.items() if parent is None]
     if len(roots) > 1:
         top = top or ()
-        parents.update({root: top for root in roots} | {top: None})
+        parents.update(dict.fromkeys(roots, top) | {top: None})
     return parents
 
 

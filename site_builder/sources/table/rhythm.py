@@ -63,7 +63,8 @@ def _refuse_sparse(days: Ints, gaps: Ints, where: str, options: TableOptions) ->
     if not nearly_weekly:
         raise InputError(
             f"{where}: the dates are typically {usual:g} days apart, but R needs counts by day or "
-            f"by week. If these are days and the others had no cases, use {option('absent', 'zero')}."
+            "by week. If these are days and the others had no cases, use "
+            f"{option('absent', 'zero')}."
         )
 
 

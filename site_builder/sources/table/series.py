@@ -131,6 +131,6 @@ def _mention_if_cumulative(cases: Floats, where: str) -> None:
     rises, falls = np.count_nonzero(changes > 0), np.count_nonzero(changes < 0)
     if rises >= 5 and falls <= rises // 30:  # running totals are revised now and then
         note(
-            f"{where}: warning: the counts {'hardly ever' if falls else 'never'} fall, so they look "
-            f"cumulative. If they are running totals, use {option('cumulative')}."
+            f"{where}: warning: the counts {'hardly ever' if falls else 'never'} fall, so they "
+            f"look cumulative. If they are running totals, use {option('cumulative')}."
         )
