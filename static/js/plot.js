@@ -47,7 +47,7 @@ function withBrokenBands(traces) {
       if (Number.isFinite(upper.y[day]) && Number.isFinite(lower.y[day])) {
         stretch.push(day);
       } else if (stretch.length) {
-        const back = stretch.toReversed();
+        const back = [...stretch].reverse();
         x.push(...stretch.concat(back).map((at) => upper.x[at]), null);
         y.push(...stretch.map((at) => upper.y[at]), ...back.map((at) => lower.y[at]), null);
         stretch = [];
@@ -70,6 +70,7 @@ export async function draw(plot, { data, layout }, look) {
     displayModeBar: false,
     showSendToCloud: false,
     showTips: false,
+    doubleClick: layout.meta ? false : "reset", // a region's charts zoom out together
     locale: "site",
     locales: { site: { format: look.locale } },
   });
@@ -107,7 +108,7 @@ async function saveImage(chart) {
       y: 0.96,
       yanchor: "top",
     },
-    legend: { ...plot.layout.legend, y: 0 , yanchor: "bottom" },
+    legend: { ...plot.layout.legend, y: 0, yanchor: "bottom" },
     margin: { t: 60 + 14 * credits.length, r: 24, b: 60 },
   };
   await Plotly.downloadImage(

@@ -8,9 +8,13 @@ const MOST_SUGGESTIONS = 8;
 /** Every place of the site, the larger first. */
 export const loadPlaces = remembered(async () => {
   const { places, trends } = await fetchJson(`${home}figures/places.json`);
-  return places.map(([path, name, about, trend, ...otherNames]) => ({
+  const namesakes = new Map();
+  for (const [, name] of places) namesakes.set(name, (namesakes.get(name) ?? 0) + 1);
+  return places.map(([path, name, about, trend, population, ...otherNames]) => ({
     path,
     name,
+    label: namesakes.get(name) > 1 ? `${name} (${about})` : name,
+    population,
     about,
     trend,
     trendWords: trends[trend],

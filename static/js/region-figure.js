@@ -1,0 +1,61 @@
+// One of a region's figures, for the reader's view of it.
+
+import { visibleRange } from "./axis.js";
+import { plain } from "./plot.js";
+import { filled } from "./series.js";
+
+function ownTraces(figure, region, view, factor) {
+  const hidden = view.compared.length ? "alone" : "comparing";
+  const comparable = figure.data.some(({ meta }) => meta.compare);
+  return figure.data
+    .filter(({ meta }) => !(comparable && meta.when === hidden))
+    .filter(({ meta }) => !meta.method || view.methods.includes(meta.method))
+    .map((trace) => {
+      const named = view.compared.length && trace.meta.compare ? { name: plain(region.name) } : {};
+      return filled({ ...trace, ...named }, region.tables, factor(region));
+    });
+}
+
+function comparedTraces(name, view, styles, factor) {
+  return view.compared.map((place, index) => {
+    // From that place's own source, whose delay may be another.
+    const trace = place.look.figures[name]?.data.find(({ meta }) => meta.compare);
+    const style = { name: plain(place.label), line: styles[index] };
+    return trace && filled({ ...trace, ...style }, place.tables, factor(place));
+  });
+}
+
+/** Returns the figure, and whether anything of it lies within the period. */
+export function regionFigure(name, look, region, view) {
+  const figure = look.figures[name];
+  const { meta } = figure.layout;
+  const comparing = view.compared.length > 0 && meta.comparing;
+  const perHead =
+    comparing && meta.perHead && [region, ...view.compared].every((p) => p.population);
+  const factor = (place) => (perHead ? 100_000 / place.population : 1);
+  const data = [
+    ...ownTraces(figure, region, view, factor),
+    ...(comparing ? comparedTraces(name, view, meta.comparing, factor) : []),
+  ].filter(Boolean);
+
+  const logarithmic = view.logarithmic && meta.counts;
+  const range = visibleRange(data, view.dates, meta, logarithmic);
+  const events = region.events.map(({ first, last, label }) => ({
+    ...meta.event,
+    x0: `${first} 00:00`,
+    x1: `${last} 23:59`,
+    label: { ...meta.event.label, text: plain(label) },
+  }));
+  const layout = {
+    ...figure.layout,
+    xaxis: { ...figure.layout.xaxis, range: [...view.dates] },
+    yaxis: {
+      ...figure.layout.yaxis,
+      type: logarithmic ? "log" : "linear",
+      range: range ?? [0, 2],
+      title: comparing && meta.perHead ? { text: perHead ? meta.perHead : meta.absolute } : {},
+    },
+    shapes: [...(figure.layout.shapes ?? []), ...events],
+  };
+  return { figure: { data, layout }, isEmpty: range === null };
+}

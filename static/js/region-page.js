@@ -1,0 +1,75 @@
+// A region's charts: one period, scale and choice of regions and methods for all of them.
+
+import { attachComparison, loadFigures } from "./compare.js";
+import { Period } from "./period.js";
+import { draw, whenSeen } from "./plot.js";
+import { regionFigure } from "./region-figure.js";
+import { loadTable } from "./series.js";
+import { root } from "./site.js";
+import { keepView, viewed, viewedList } from "./view.js";
+
+const region = JSON.parse(document.getElementById("region").textContent);
+const [look, days, dispersion] = await Promise.all([
+  loadFigures(region.path.split("/")[0]),
+  loadTable(`${root}data/${region.path}.csv`),
+  region.hasDispersion ? loadTable(`${root}data/${region.path}-dispersion.csv`) : null,
+]);
+region.tables = { days, dispersion, forecast: region.forecast };
+
+const view = { logarithmic: viewed("log") === "1", methods: viewedList("methods"), compared: [] };
+const seen = new Set();
+const period = new Period(region.dates, region.opening, redrawAll);
+
+async function redraw(chart) {
+  const plot = chart.querySelector(".plot");
+  const state = { ...view, dates: period.dates };
+  const { figure, isEmpty } = regionFigure(chart.dataset.figure, look, region, state);
+  chart.querySelector(".plot-empty").hidden = !isEmpty;
+  await draw(plot, figure, look);
+  if (seen.has(chart)) return;
+  seen.add(chart);
+  plot.on("plotly_doubleclick", () => period.showLast("all"));
+  plot.on("plotly_relayout", ({ "xaxis.range[0]": from, "xaxis.range[1]": to }) => {
+    if (from && to) period.show(from.slice(0, 10), to.slice(0, 10));
+  });
+}
+
+function redrawAll() {
+  document.body.classList.toggle("comparing", view.compared.length > 0);
+  for (const chart of seen) redraw(chart);
+}
+
+function attachToggle(button, isOn, changed) {
+  button.ariaPressed = String(isOn);
+  button.addEventListener("click", () => {
+    button.ariaPressed = String(button.ariaPressed !== "true");
+    changed(button.ariaPressed === "true");
+    redrawAll();
+  });
+}
+
+attachToggle(document.getElementById("log"), view.logarithmic, (isOn) => {
+  view.logarithmic = isOn;
+  keepView({ log: isOn && "1" });
+});
+
+for (const button of document.querySelectorAll("[data-method]")) {
+  const { method } = button.dataset;
+  if (view.methods.includes(method)) button.closest("details").open = true;
+  attachToggle(button, view.methods.includes(method), (isOn) => {
+    view.methods = view.methods.filter((other) => other !== method).concat(isOn ? [method] : []);
+    keepView({ methods: view.methods.join(",") });
+  });
+}
+
+for (const chart of document.querySelectorAll(".chart")) {
+  chart.querySelector(".plot").style.height =
+    `${look.figures[chart.dataset.figure].layout.height}px`;
+  chart.querySelector(".plot-empty button").addEventListener("click", () => period.showLast("all"));
+  whenSeen(chart, () => redraw(chart));
+}
+
+attachComparison(region.path, (compared) => {
+  view.compared = compared;
+  redrawAll();
+});

@@ -1,0 +1,52 @@
+// Filling the build's empty traces from a region's CSV. A trace's `meta` says how:
+//   table    "days" (the default), "forecast" or "dispersion"
+//   y        the column to draw, and `also` the columns that its hover text needs
+//   window   sum over that many days, up to each day;  `factor` multiplies the result
+//   shift    days to add to the date
+//   rows     keep the rows whose column has one of these values;  `unless`: blank out those
+//   onlyOn   keep the rows in which this column is known
+
+import { addDays } from "./format.js";
+import { fetchText, remembered } from "./site.js";
+
+/** Our CSV files as columns. They hold numbers, dates and ids, so nothing is ever quoted. */
+export const loadTable = remembered(async (address) => {
+  const [header, ...rows] = (await fetchText(address)).trimEnd().split("\n");
+  const cells = rows.map((row) => row.split(","));
+  const value = (cell) => (cell === "" ? null : Number.isNaN(Number(cell)) ? cell : Number(cell));
+  return Object.fromEntries(
+    header.split(",").map((name, column) => [name, cells.map((row) => value(row[column]))]),
+  );
+});
+
+function trailingSums(values, days) {
+  return values.map((_, day) => {
+    const window = values.slice(Math.max(0, day - days + 1), day + 1);
+    return window.length < days || window.includes(null) ? null : window.reduce((a, b) => a + b);
+  });
+}
+
+function meets(table, row, conditions) {
+  return Object.entries(conditions).map(([name, values]) => values.includes(table[name]?.[row]));
+}
+
+/** The trace with its data, or null if the region lacks them. */
+export function filled(trace, tables, factor = 1) {
+  const { table: name = "days", y, also = [], window, shift, words = {} } = trace.meta;
+  const { rows = {}, unless = {}, onlyOn = "date" } = trace.meta;
+  const table = tables[name];
+  if (!table?.[y]) return null;
+  const values = window ? trailingSums(table[y], window) : table[y];
+  const scale = factor * (trace.meta.factor ?? 1);
+  const kept = [...values.keys()].filter(
+    (row) => table[onlyOn][row] !== null && meets(table, row, rows).every(Boolean),
+  );
+  const drawn = (row) => values[row] !== null && !meets(table, row, unless).some(Boolean);
+  const hover = (cell) => words[cell] ?? cell ?? "–";
+  return {
+    ...trace,
+    x: kept.map((row) => (shift ? addDays(table.date[row], shift) : table.date[row])),
+    y: kept.map((row) => trace.meta.at ?? (drawn(row) ? scale * values[row] : null)),
+    customdata: kept.map((row) => also.map((column) => hover(table[column][row]))),
+  };
+}
