@@ -194,7 +194,8 @@ def _without_footer(frame: Frame, options: TableOptions) -> Frame:
 
 def _is_prose(cells: list[Cell], frame: Frame) -> bool:
     lone = len(cells) == 1 or len(cells) < len(frame.names)
-    return lone and sum(character.isalpha() for character in as_text(cells[0])) > 2
+    text = as_text(cells[0])
+    return lone and (sum(map(str.isalpha, text)) > 2 or not any(map(str.isdigit, text)))
 
 
 def _refuse_split_cells(frame: Frame) -> None:

@@ -216,7 +216,10 @@ def _refuse_repeats(frame: Frame, layout: Layout, records: Records) -> None:
         for column in np.flatnonzero(frame.grid.codes[first] != frame.grid.codes[second])
         if column not in (*layout.counts, layout.date)
     ]
-    advice = f"Delete one of the rows; if they are to be added up, use {option('line_list')}."
+    advice = (
+        "If the rows are different places, name them in a region column. Otherwise delete one, "
+        f"or add them up with {option('line_list')}."
+    )
     if differing:
         column = min(differing, key=frame.holds_numbers)
         example = f"'{frame.names[column]}={as_text(frame.grid.row(first)[column])}'"
