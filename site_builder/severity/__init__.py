@@ -1,0 +1,1 @@
+"""Fatality ratios: intervals for one survey, delays, test errors, and combining surveys."""

@@ -1,0 +1,146 @@
+"""Delays between infection, report, antibodies and death, as weights of days 0, 1, 2, ..."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from site_builder.arrays import Floats
+from site_builder.errors import InputError
+
+KERNEL_DAYS = 200
+_LONGEST_DAYS = 1000
+_FORMS = (
+    "Use gamma:MEAN,SD in days (gamma:10,6), the weights of days 0, 1, 2, ... (0.1,0.3,0.6), "
+    "or mieskolainen for COVID-19."
+)
+
+
+@dataclass(frozen=True)
+class Delay:
+    """A Weibull delay by its mean and sd in days, and the uncertainty of each."""
+
+    mean: float
+    sd: float
+    mean_uncertainty: float = 0.0
+    sd_uncertainty: float = 0.0
+
+    @property
+    def shape(self) -> float:
+        return float((self.sd / self.mean) ** -1.086)
+
+    @property
+    def scale(self) -> float:
+        return self.mean * math.exp(-math.lgamma(1 + 1 / self.shape))
+
+    def weights(self) -> Floats:
+        """The density on whole days from 1, as in the paper: at 0 it can be infinite."""
+        log_power = self.shape * np.log(np.arange(1, KERNEL_DAYS) / self.scale)
+        log_density = log_power - np.exp(np.minimum(log_power, 700))
+        density = np.exp(log_density - log_density.max()) / np.arange(1, KERNEL_DAYS)
+        return np.concatenate(([0.0], density / density.sum()))
+
+
+class Kernels(NamedTuple):
+    """From infection to each thing that is observed."""
+
+    report: Floats
+    antibodies: Floats
+    death: Floats
+
+
+class Delays(NamedTuple):
+    """The steps of a disease's course."""
+
+    infection_to_onset: Delay
+    onset_to_report: Delay
+    onset_to_antibodies: Delay
+    report_to_death: Delay
+
+    def kernels(self) -> Kernels:
+        onset = self.infection_to_onset.weights()
+        report = _one_after_another(onset, self.onset_to_report.weights())
+        antibodies = _one_after_another(onset, self.onset_to_antibodies.weights())
+        death = _one_after_another(report, self.report_to_death.weights())
+        return Kernels(report, antibodies, death)
+
+
+# Mieskolainen et al. (2020), figure 12.
+COVID_DELAYS = Delays(
+    infection_to_onset=Delay(5.94, 4.31, 1.0, 1.0),
+    onset_to_report=Delay(5.60, 4.20, 1.0, 1.0),
+    onset_to_antibodies=Delay(11.2, 4.40, 2.0, 1.0),
+    report_to_death=Delay(11.9, 12.7, 2.0, 2.5),
+)
+
+
+def delayed(series: Floats, weights: Floats) -> Floats:
+    """The causal convolution, on the days of ``series``."""
+    return np.convolve(series, weights[: series.size])[: series.size]
+
+
+def _one_after_another(first: Floats, second: Floats) -> Floats:
+    both = delayed(first, second)
+    return both / float(both.sum())
+
+
+def death_delay(spec: str | ArrayLike) -> Floats:
+    """Make the distribution of the time from a case's report to its death.
+
+    Parameters
+    ----------
+    spec
+        ``"gamma:MEAN,SD"`` in days, the weights of days 0, 1, 2, ... (as numbers, or as text with
+        commas), or ``"mieskolainen"`` for the COVID-19 kernel of Mieskolainen et al. (2020).
+
+    Returns
+    -------
+    Floats
+        ``weights[d]`` is the share of deaths that are reported d days after their case.
+    """
+    if not isinstance(spec, str):
+        return _from_weights("weights", spec)
+    text = spec.strip().lower()
+    if text == "mieskolainen":
+        return COVID_DELAYS.report_to_death.weights()
+    try:
+        numbers = [float(part) for part in text.removeprefix("gamma:").split(",")]
+    except ValueError:
+        raise _refusal(spec, "this is not a known form") from None
+    if text.startswith("gamma:"):
+        if len(numbers) != 2:
+            raise _refusal(spec, f"a gamma takes 2 numbers, found {len(numbers)}")
+        return _gamma(spec, *numbers)
+    if len(numbers) == 1:
+        raise _refusal(spec, "a single number could be a mean or a weight")
+    return _from_weights(spec, numbers)
+
+
+def _refusal(spec: str, found: str) -> InputError:
+    return InputError(f"Death delay {spec!r}: {found}. {_FORMS}")
+
+
+def _from_weights(name: str, values: ArrayLike) -> Floats:
+    try:
+        weights = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise _refusal(name, "the weights are not numbers") from None
+    usable = weights.ndim == 1 and weights.size <= _LONGEST_DAYS and (weights >= 0).all()
+    if not (usable and 0 < weights.sum() < math.inf):
+        raise _refusal(name, f"expected up to {_LONGEST_DAYS} weights of 0 or more, not all 0")
+    return weights / float(weights.sum())
+
+
+def _gamma(name: str, mean: float, sd: float) -> Floats:
+    """Each delay is rounded to the nearest day, which keeps the mean."""
+    from scipy.special import gammainc  # slow to import, and the other forms need none of it
+
+    if not (1e-3 <= mean < _LONGEST_DAYS and 1e-3 <= sd < _LONGEST_DAYS):
+        raise _refusal(name, f"the mean and sd must be above 0 and under {_LONGEST_DAYS} days")
+    cdf = gammainc((mean / sd) ** 2, (np.arange(_LONGEST_DAYS) + 0.5) * mean / sd**2)
+    enough = cdf >= 0.9999
+    if not enough.any():
+        raise _refusal(name, f"it reaches beyond {_LONGEST_DAYS} days")
+    return _from_weights(name, np.diff(cdf[: enough.argmax() + 1], prepend=0.0))
