@@ -1,0 +1,165 @@
+"""A week's ratio, with an interval from resampled weeks of noise (after Huisman et al. 2022)."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from site_builder.arrays import Bools, Floats, Ints
+from site_builder.errors import InputError
+from site_builder.jit import kernel
+from site_builder.messages import translatable
+from site_builder.rt.cori import weekly_sums
+from site_builder.rt.generation_time import GenerationTimeLike
+from site_builder.rt.imported import local_cases
+from site_builder.rt.inputs import as_assumptions, as_counts
+from site_builder.rt.intervals import ratio_interval
+from site_builder.rt.model import Assumptions, Counts, Estimate, Method
+from site_builder.rt.smoothing import loess
+from site_builder.rt.windows import (
+    WEEK,
+    first_known,
+    lagged_sum,
+    window_sum,
+)
+
+_Singles = NDArray[np.float32]  # a spread needs few digits, and twice as many fit in a register
+
+_REPLICATES = 200
+_TREND_DAYS = 21
+_FARTHEST_WEEKS = 6
+_HALF_CASE = np.float32(0.5)  # stands in for an empty week, whose ratio has no logarithm
+
+
+def bootstrap(
+    cases: ArrayLike,
+    generation_time: GenerationTimeLike = "hotz",
+    *,
+    imported: ArrayLike | None = None,
+    replicates: int = _REPLICATES,
+    seed: int = 0,
+) -> Estimate:
+    """Estimate R over the 7 days that end on each day, with a moving-block bootstrap interval.
+
+    Parameters
+    ----------
+    cases
+        New cases on consecutive days, the imported ones too; NaN where unknown.
+    generation_time
+        Anything that :func:`generation_time` takes.
+    imported
+        The part of ``cases`` that was infected elsewhere.
+    replicates
+        How many series to resample.
+    seed
+        The same seed gives the same interval.
+
+    Returns
+    -------
+    Estimate
+        Withheld where :func:`cori` is. The interval is never narrower than Poisson noise makes
+        it, and its last weeks change as days arrive.
+    """
+    for name, value, least in (("replicates", replicates, 2), ("seed", seed, 0)):
+        if not isinstance(value, int | np.integer) or value < least:
+            raise InputError(
+                f"{name}: expected a whole number of {least} or more, found {value!r}."
+            )
+    return _estimate(as_counts(cases, imported), as_assumptions(generation_time), seed, replicates)
+
+
+def _estimate(
+    counts: Counts, assumptions: Assumptions, seed: int, replicates: int = _REPLICATES
+) -> Estimate:
+    weights = assumptions.generation.weights
+    cases, pressure = weekly_sums(counts, weights)
+    log_sd = np.full(cases.size, np.nan)
+    wanted = ~np.isnan(cases + pressure)
+    if wanted.any():
+        days = slice(first_known(counts.cases), None)
+        local = local_cases(counts)[days]
+        imported = np.nan_to_num(counts.cases[days]) - np.nan_to_num(local)
+        log_sd[days][wanted[days]] = _log_ratio_sd(
+            local, imported, weights, np.flatnonzero(wanted[days]), seed, replicates
+        )
+    # A short series, or counts spread over several days, leave too little noise to resample.
+    return ratio_interval(cases, pressure, np.maximum(log_sd, np.maximum(cases, 1.0) ** -0.5))
+
+
+def _log_ratio_sd(
+    local: Floats, imported: Floats, weights: Floats, days: Ints, seed: int, replicates: int
+) -> Floats:
+    logs = np.log1p(local)
+    trend = loess(logs, _TREND_DAYS)
+    draws = np.random.default_rng(seed).random((local.size // WEEK + 2, replicates))
+    whole_block = ~np.isnan(window_sum(logs)[WEEK - 1 :])
+    weeks = _resampled_weeks(np.exp(trend), np.exp(logs - trend), whole_block, draws)
+    imported_pressure = lagged_sum(lagged_sum(imported, weights), np.ones(WEEK))
+    ratios = _ratios(weeks, weights.astype(np.float32), imported_pressure, days)
+    np.log(ratios, out=ratios)
+    ratios -= ratios.mean(axis=1, keepdims=True)
+    return np.sqrt(np.einsum("ij,ij->i", ratios, ratios).astype(np.float64) / (replicates - 1))
+
+
+@kernel
+def _resampled_weeks(level: Floats, noise: Floats, whole_block: Bools, draws: Floats) -> _Singles:
+    """7-day sums by day and replicate, each day being its own level times another day's noise.
+
+    Replicate i begins a new block whenever day - i is a multiple of 7. A block moves by whole
+    weeks, so it keeps its weekdays, and only to where ``whole_block`` says that one can begin.
+    """
+    replicates = draws.shape[1]
+    weeks = np.empty((level.size, replicates), np.float32)
+    recent = np.zeros((WEEK, replicates), np.float32)
+    shift, choices = np.zeros(replicates, np.int64), np.zeros(2 * _FARTHEST_WEEKS + 1, np.int64)
+    for day in range(level.size):
+        found = choices[0] = 0
+        for move in range(-_FARTHEST_WEEKS * WEEK, _FARTHEST_WEEKS * WEEK + 1, WEEK):
+            if 0 <= day + move < whole_block.size and whole_block[day + move]:
+                choices[found] = move
+                found += 1
+        for replicate in range(day % WEEK, replicates, WEEK if day else 1):
+            shift[replicate] = choices[int(draws[day // WEEK + (day > 0), replicate] * found)]
+        for replicate in range(replicates):
+            count = level[day] * noise[np.uint64(day + shift[replicate])] - 1.0
+            recent[day % WEEK, replicate] = count if count > 0 else 0.0  # 0 on unknown days too
+        for replicate in range(replicates):
+            total = np.float32(0.0)
+            for weekday in range(WEEK):
+                total += recent[weekday, replicate]
+            weeks[day, replicate] = total
+    return weeks
+
+
+@kernel
+def _ratios(weeks: _Singles, weights: _Singles, imported_pressure: Floats, days: Ints) -> _Singles:
+    """A week's infectiousness is the weighted sum of earlier weeks' cases."""
+    replicates = weeks.shape[1]
+    ratios, pressure = np.empty((days.size, replicates), np.float32), np.empty_like(weeks[0])
+    for row in range(days.size):
+        day = days[row]
+        for replicate in range(replicates):
+            pressure[replicate] = imported_pressure[day]
+        for lag in range(1, min(weights.size, day + 1)):
+            weight, earlier = weights[lag], np.uint64(day - lag)
+            for replicate in range(replicates):
+                pressure[replicate] += weight * weeks[earlier, replicate]
+        for replicate in range(replicates):
+            cases = max(weeks[day, replicate], _HALF_CASE)
+            ratios[row, replicate] = cases / max(pressure[replicate], _HALF_CASE)
+    return ratios
+
+
+METHOD = Method(
+    id="bootstrap",
+    name=translatable("Block bootstrap"),
+    summary=translatable(
+        "Divides a week's cases by the earlier cases that could have infected them, then repeats "
+        "this 200 times with the irregularities of nearby weeks swapped in. Its interval therefore "
+        "reflects how noisy the reports really are."
+    ),
+    formula=r"R_t = \frac{S_7 I_t}{S_7 \Lambda_t}",
+    citation="Huisman et al. (2022), eLife 11, e71345",
+    run=_estimate,
+    lag_days=lambda _assumptions: WEEK // 2,
+    needs_daily_counts=True,
+    looks_ahead=True,
+)

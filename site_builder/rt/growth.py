@@ -1,0 +1,146 @@
+"""R from the growth rate, under three views of the generation time (Bonifazi et al. 2021)."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from site_builder.arrays import Floats
+from site_builder.messages import translatable
+from site_builder.rt.generation_time import GenerationTime, GenerationTimeLike
+from site_builder.rt.growth_rate import DAYS, growth_rate
+from site_builder.rt.imported import scale_to_local
+from site_builder.rt.inputs import as_assumptions, as_counts
+from site_builder.rt.intervals import Z_95
+from site_builder.rt.model import Assumptions, Counts, Estimate, Method
+
+_LogR = Callable[[Floats, GenerationTime], Floats]
+_LARGEST_LOG = 700  # beyond it, exp overflows
+
+
+def growth(
+    cases: ArrayLike,
+    generation_time: GenerationTimeLike = "hotz",
+    *,
+    imported: ArrayLike | None = None,
+) -> Estimate:
+    """Estimate R from the last 14 days' growth rate, for a gamma-distributed generation time.
+
+    Parameters
+    ----------
+    cases
+        New cases on consecutive days, the imported ones too; NaN where unknown.
+    generation_time
+        Anything that :func:`generation_time` takes.
+    imported
+        The part of ``cases`` that was infected elsewhere.
+
+    Returns
+    -------
+    Estimate
+        Withheld with under 20 cases in 14 days, or where cases fall faster than any R explains.
+        ``extra`` holds ``growth_rate`` (per day), ``growth_rate_se`` and ``doubling_time``
+        (days; negative for a halving time, NaN at a rate of 0).
+    """
+    return _estimate(_gamma, as_counts(cases, imported), as_assumptions(generation_time))
+
+
+def growth_fixed(
+    cases: ArrayLike,
+    generation_time: GenerationTimeLike = "hotz",
+    *,
+    imported: ArrayLike | None = None,
+) -> Estimate:
+    """Like :func:`growth`, but every generation lasts exactly the mean generation time."""
+    return _estimate(_fixed, as_counts(cases, imported), as_assumptions(generation_time))
+
+
+def growth_width(
+    cases: ArrayLike,
+    generation_time: GenerationTimeLike = "hotz",
+    *,
+    imported: ArrayLike | None = None,
+) -> Estimate:
+    """Like :func:`growth_fixed`, with a first correction for the generation time's spread."""
+    return _estimate(_width, as_counts(cases, imported), as_assumptions(generation_time))
+
+
+def _fixed(rate: Floats, generation: GenerationTime) -> Floats:
+    return rate * generation.mean
+
+
+def _width(rate: Floats, generation: GenerationTime) -> Floats:
+    return rate * generation.mean - (rate * generation.sd) ** 2 / 2
+
+
+def _gamma(rate: Floats, generation: GenerationTime) -> Floats:
+    scale = generation.sd**2 / generation.mean
+    if scale == 0:
+        return _fixed(rate, generation)
+    return generation.mean / scale * np.log1p(np.where(rate * scale > -1, rate * scale, np.nan))
+
+
+def _estimate(log_r_of: _LogR, counts: Counts, assumptions: Assumptions) -> Estimate:
+    generation = assumptions.generation
+    rate, se = growth_rate(counts.cases)
+    margin = Z_95 * np.sqrt((generation.mean * se) ** 2 + (generation.sd_mean * rate) ** 2)
+    log_r = log_r_of(rate, generation)
+    log_r[log_r + margin > _LARGEST_LOG] = np.nan
+    extra = {
+        "growth_rate": rate,
+        "growth_rate_se": se,
+        "doubling_time": np.log(2) / np.where(rate == 0, np.nan, rate),
+    }
+    estimate = Estimate(np.exp(log_r), np.exp(log_r - margin), np.exp(log_r + margin), extra)
+    return scale_to_local(estimate, counts, DAYS)
+
+
+def _method(log_r_of: _LogR, method_id: str, name: str, summary: str, formula: str) -> Method:
+    def run(counts: Counts, assumptions: Assumptions, _seed: int) -> Estimate:
+        estimate = _estimate(log_r_of, counts, assumptions)
+        # The three share one growth rate, which data files should hold once.
+        return estimate if log_r_of is _gamma else Estimate(estimate.r, estimate.lo, estimate.hi)
+
+    return Method(
+        id=method_id,
+        name=name,
+        summary=summary,
+        formula=formula,
+        citation="Bonifazi et al. (2021), Eur. Phys. J. Plus 136, 386",
+        run=run,
+        lag_days=lambda _assumptions: (DAYS - 1) / 2,
+        # Rebuilt counts lie on a smooth curve, so the fit's error would come out near 0.
+        needs_daily_counts=True,
+    )
+
+
+METHOD = _method(
+    _gamma,
+    "growth",
+    translatable("Growth rate"),
+    translatable(
+        "Fits an exponential curve to the last 14 days and turns its growth rate into R. The "
+        "growth rate and the doubling time themselves need no generation time."
+    ),
+    r"R_t = \left(1 + \lambda_t \frac{\sigma^2}{\mu}\right)^{\mu^2 / \sigma^2}",
+)
+FIXED_METHOD = _method(
+    _fixed,
+    "growth_fixed",
+    translatable("Growth rate, fixed generation"),
+    translatable(
+        "Turns the same growth rate into R as if every generation were equally long, which gives "
+        "the highest R of the three."
+    ),
+    r"R_t = \exp(\lambda_t \mu)",
+)
+WIDTH_METHOD = _method(
+    _width,
+    "growth_width",
+    translatable("Growth rate, with spread"),
+    translatable(
+        "Corrects the fixed-generation value for the spread of the generation time. The "
+        "correction holds for slow growth, and overshoots when growth is fast."
+    ),
+    r"R_t = \exp\left(\lambda_t \mu - \frac{\lambda_t^2 \sigma^2}{2}\right)",
+)

@@ -1,0 +1,72 @@
+"""The RKI ratio on smoothed counts, as Bonifazi et al. (2021) apply it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from site_builder.arrays import Floats
+from site_builder.messages import translatable
+from site_builder.rt.generation_time import GenerationTimeLike
+from site_builder.rt.imported import local_cases
+from site_builder.rt.inputs import as_assumptions, as_counts
+from site_builder.rt.model import Assumptions, Counts, Estimate, Method
+from site_builder.rt.rki import generation_ratio
+from site_builder.rt.smoothing import savitzky_golay
+from site_builder.rt.windows import (
+    window_sum,
+)
+
+_COVID_GENERATION_DAYS = 5
+_FILTER_DAYS, _FILTER_DEGREE = 15, 3
+
+
+def rki_smoothed(
+    cases: ArrayLike,
+    generation_time: GenerationTimeLike | None = None,
+    *,
+    imported: ArrayLike | None = None,
+) -> Estimate:
+    """Estimate R as the ratio of consecutive 5-day sums, after a Savitzky-Golay filter.
+
+    Parameters
+    ----------
+    cases
+        New cases on consecutive days, the imported ones too; NaN where unknown.
+    generation_time
+        Its mean, rounded, replaces the 5 days that were chosen for COVID-19.
+    imported
+        The part of ``cases`` that was infected elsewhere.
+
+    Returns
+    -------
+    Estimate
+        Withheld where the earlier sum is under 10 or the later one is not above 0. The last
+        7 values change as days arrive.
+    """
+    return _estimate(as_counts(cases, imported), as_assumptions(generation_time))
+
+
+def _smoothed_sum(cases: Floats, days: int) -> Floats:
+    return window_sum(savitzky_golay(cases, _FILTER_DAYS, _FILTER_DEGREE), days)
+
+
+def _estimate(counts: Counts, assumptions: Assumptions) -> Estimate:
+    days = assumptions.lag(_COVID_GENERATION_DAYS)
+    total = _smoothed_sum(counts.cases, days)
+    local = total if counts.imported is None else _smoothed_sum(local_cases(counts), days)
+    return generation_ratio(np.where(local > 0, local, np.nan), total, days)
+
+
+METHOD = Method(
+    id="rki_smoothed",
+    name=translatable("RKI ratio, smoothed"),
+    summary=translatable(
+        "Smooths the counts over 15 days, then divides one generation's cases by those of the "
+        "generation before. Its last week changes as new days arrive."
+    ),
+    formula=r"R_t = \frac{S_g \tilde{I}_t}{S_g \tilde{I}_{t-g}}",
+    citation="Bonifazi et al. (2021), Eur. Phys. J. Plus 136, 386",
+    run=lambda counts, assumptions, _seed: _estimate(counts, assumptions),
+    lag_days=lambda assumptions: (assumptions.lag(_COVID_GENERATION_DAYS) - 1) / 2,
+    needs_daily_counts=True,
+    looks_ahead=True,
+)
