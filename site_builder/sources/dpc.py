@@ -6,7 +6,8 @@ from site_builder.errors import SourceError
 from site_builder.messages import translatable
 from site_builder.sources.download import GITHUB, Downloader
 from site_builder.sources.model import Region, Source
-from site_builder.sources.published import Columns, increments, inhabitants, problems_of, summed
+from site_builder.sources.published import Columns, increments, inhabitants, problems_of
+from site_builder.sources.sums import summed
 
 _FILES = f"{GITHUB}pcm-dpc/COVID-19/master/"
 NATION_URL = f"{_FILES}dati-andamento-nazionale/dpc-covid19-ita-andamento-nazionale.csv"

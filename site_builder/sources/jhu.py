@@ -11,14 +11,8 @@ from site_builder.errors import SourceError
 from site_builder.messages import translatable
 from site_builder.sources.download import GITHUB, Downloader
 from site_builder.sources.model import Kind, Region, Source, on_calendar
-from site_builder.sources.published import (
-    Columns,
-    header,
-    increments,
-    inhabitants,
-    problems_of,
-    summed,
-)
+from site_builder.sources.published import Columns, header, increments, inhabitants, problems_of
+from site_builder.sources.sums import summed
 
 _FILES = f"{GITHUB}CSSEGISandData/COVID-19/master/csse_covid_19_data/"
 CASES_URL = f"{_FILES}csse_covid_19_time_series/time_series_covid19_confirmed_global.csv"

@@ -13,7 +13,6 @@ import pyarrow.csv
 from site_builder.arrays import Floats, Ints
 from site_builder.errors import SourceError
 from site_builder.sources.download import Fetched
-from site_builder.sources.model import Kind, Region
 
 _PLAUSIBLE_YEARS = range(2019, 2100)
 
@@ -120,24 +119,6 @@ def increments(cumulative: Floats) -> Floats:
 
 def inhabitants(number: float | None) -> int | None:
     return round(number) if number is not None and number > 0 else None
-
-
-def summed(
-    region_id: str, name: str, parent: str | None, kind: Kind, parts: Sequence[Region]
-) -> Region:
-    """The sum of regions that share a calendar."""
-    deaths = [part.deaths for part in parts if part.deaths is not None]
-    return Region(
-        region_id,
-        name,
-        parent,
-        kind,
-        parts[0].start,
-        np.sum([part.reported for part in parts], axis=0),
-        population=inhabitants(sum(part.population or 0 for part in parts)),
-        deaths=np.sum(deaths, axis=0) if len(deaths) == len(parts) else None,
-        parts=tuple(part.id for part in parts),
-    )
 
 
 def problems_of(*files: Fetched[Any]) -> tuple[str, ...]:

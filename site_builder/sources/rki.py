@@ -12,7 +12,8 @@ from site_builder.progress import note
 from site_builder.sources.download import GITHUB, Downloader
 from site_builder.sources.geojson import read_features
 from site_builder.sources.model import Event, Kind, Region, Source, on_calendar
-from site_builder.sources.published import Columns, Daily, inhabitants, problems_of, summed
+from site_builder.sources.published import Columns, Daily, inhabitants, problems_of
+from site_builder.sources.sums import summed
 
 _INCIDENCE = "robert-koch-institut/COVID-19_7-Tage-Inzidenz_in_Deutschland"
 NATION_URL = f"{GITHUB}{_INCIDENCE}/main/COVID-19-Faelle_7-Tage-Inzidenz_Deutschland.csv"
