@@ -1,5 +1,6 @@
 """Estimators of the reproduction number, on arrays of daily counts."""
 
+from site_builder.rt.atlas import atlas
 from site_builder.rt.bettencourt_ribeiro import bettencourt_ribeiro
 from site_builder.rt.bootstrap import bootstrap
 from site_builder.rt.cori import cori
@@ -9,14 +10,18 @@ from site_builder.rt.growth import growth, growth_fixed, growth_width
 from site_builder.rt.model import Estimate
 from site_builder.rt.rki import rki
 from site_builder.rt.rki_smoothed import rki_smoothed
+from site_builder.rt.trend import Trend, doubling_time, trend
 from site_builder.rt.wallinga_teunis import wallinga_teunis
 
 __all__ = [
     "Estimate",
     "GenerationTime",
+    "Trend",
+    "atlas",
     "bettencourt_ribeiro",
     "bootstrap",
     "cori",
+    "doubling_time",
     "fraser",
     "generation_time",
     "growth",
@@ -24,5 +29,6 @@ __all__ = [
     "growth_width",
     "rki",
     "rki_smoothed",
+    "trend",
     "wallinga_teunis",
 ]

@@ -1,5 +1,6 @@
 """The list of estimators. The command line, data files, charts and methods page follow it."""
 
+from site_builder.rt.atlas import METHOD as ATLAS
 from site_builder.rt.bettencourt_ribeiro import METHOD as BETTENCOURT_RIBEIRO
 from site_builder.rt.bootstrap import METHOD as BOOTSTRAP
 from site_builder.rt.cori import METHOD as CORI
@@ -15,6 +16,7 @@ from site_builder.rt.wallinga_teunis import METHOD as WALLINGA_TEUNIS
 METHODS: dict[str, Method] = {
     method.id: method
     for method in (
+        ATLAS,
         CORI,
         FRASER,
         WALLINGA_TEUNIS,
@@ -28,4 +30,4 @@ METHODS: dict[str, Method] = {
     )
 }
 
-HEADLINE = CORI.id
+HEADLINE = ATLAS.id

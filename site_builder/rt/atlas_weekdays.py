@@ -1,0 +1,49 @@
+"""A region's weekday pattern, as it could be known on each day."""
+
+import numpy as np
+
+from site_builder.arrays import Floats
+from site_builder.jit import kernel
+
+_KEPT_A_WEEK = 0.875  # a memory of about 8 weeks
+_HALF_WEIGHT_LEVEL = 30.0  # the daily count at which a week says half of what a large one does
+_USUAL_NOISE = 0.01  # the variance of a day's ratio, until a second week shows it
+
+
+@kernel
+def weekday_factors(cases: Floats) -> Floats:
+    """Row t holds the seven factors known on day t, by day number modulo 7. Their mean is 1.
+
+    A factor is the recent mean ratio of that weekday's count to the week around it.
+    """
+    factors = np.ones((cases.size, 7))
+    weight, weeks, total, squares = np.zeros(7), np.zeros(7), np.zeros(7), np.zeros(7)
+    for day in range(6, cases.size):
+        level = 0.0
+        for earlier in range(day - 6, day + 1):
+            level += cases[earlier] / 7
+        if level > 0:
+            weekday, ratio = (day - 3) % 7, cases[day - 3] / level
+            new = level / (level + _HALF_WEIGHT_LEVEL)
+            weight[weekday] = _KEPT_A_WEEK * weight[weekday] + new
+            weeks[weekday] = _KEPT_A_WEEK * weeks[weekday] + 1
+            total[weekday] = _KEPT_A_WEEK * total[weekday] + new * ratio
+            squares[weekday] = _KEPT_A_WEEK * squares[weekday] + new * ratio * ratio
+
+        pattern, scatter, seen = 0.0, 0.0, 0.0
+        for weekday in range(7):
+            if weight[weekday] > 0:
+                mean = factors[day, weekday] = total[weekday] / weight[weekday]
+                pattern += (mean - 1) ** 2 / 7
+                scatter += (squares[weekday] / weight[weekday] - mean * mean) * weeks[weekday]
+                seen += weeks[weekday]
+
+        # Shrink towards no pattern by as much of it as chance would explain (James and Stein).
+        noise = (scatter + _USUAL_NOISE) / (max(seen - 7, 0.0) + 1)
+        kept = max(1 - noise * 7 / seen / pattern, 0.0) if pattern > 0 else 0.0
+        mean = 0.0
+        for weekday in range(7):
+            mean += factors[day, weekday] / 7
+        for weekday in range(7):
+            factors[day, weekday] = 1 + kept * (factors[day, weekday] / max(mean, 1e-9) - 1)
+    return factors
