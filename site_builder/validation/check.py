@@ -1,5 +1,6 @@
 """One figure of a paper beside ours, and the real data that some of them need."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
@@ -52,3 +53,13 @@ def skipped(quantity: str, printed: str, source_id: str) -> Check:
     """A row that needs real data which are not at hand."""
     remark = f"Needs the {source_id} files: pass --mirror, or fill the cache with a build."
     return Check(quantity, printed, "", "", "skipped", remark)
+
+
+def between(quantity: str, printed: str, ours: float, lowest: float, highest: float) -> Check:
+    """Hold ``ours`` in a range, for a claim that a paper makes in words or in a chart."""
+    if math.isinf(highest):
+        tolerance = f"{lowest:g} or more"
+    else:
+        tolerance = f"{lowest:g} to {highest:g}"
+    outcome: Outcome = "ok" if lowest <= ours <= highest else "FAILED"
+    return Check(quantity, printed, f"{ours:.4g}", tolerance, outcome)

@@ -1,0 +1,1 @@
+"""Rt Atlas timed beside its peers: ``python -m benchmarks [NAME ...] --mirror DIR``."""

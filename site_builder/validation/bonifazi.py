@@ -1,0 +1,90 @@
+"""Bonifazi et al. (2021): R from the growth rate, and its variants on Italy's autumn of 2020."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+
+from site_builder.arrays import Floats
+from site_builder.rt import cori, generation_time, growth, growth_fixed, growth_width
+from site_builder.rt.methods import METHODS
+from site_builder.rt.model import Assumptions, Counts
+from site_builder.rt.windows import days_before
+from site_builder.validation.check import Check, RealData, between, compare, skipped
+from site_builder.validation.published import published_cases
+
+TITLE = "Bonifazi et al. (2021): A simplified estimate of the effective reproduction number"
+
+_FIRST_DAY, _LAST_DAY = date(2020, 2, 24), date(2021, 1, 31)
+_AUTUMN = slice((date(2020, 9, 1) - _FIRST_DAY).days, (date(2020, 12, 16) - _FIRST_DAY).days)
+_PERIOD_UNKNOWN = (
+    "The paper does not say which days it compares, and the gap grows quickly with the peak. "
+    "Ours is for the highest R from 1 September to 15 December 2020."
+)
+
+
+def checks(real: RealData) -> Iterator[Check]:
+    yield from formula_checks()
+    cases = published_cases(real("dpc"), "italy", _FIRST_DAY, _LAST_DAY)
+    if cases is None:
+        yield skipped("Italy: the three variants (Figure 3)", "9, 4, 12, 3%", "dpc")
+        yield skipped("Italy: agreement with other methods (Figure 4)", "good", "dpc")
+    else:
+        yield from _variant_checks(cases)
+        yield from _agreement_checks(cases)
+
+
+def formula_checks() -> Iterator[Check]:
+    generation = generation_time("cereda")
+    lags = np.arange(generation.weights.size)
+    mean = lags @ generation.weights
+    sd = np.sqrt((lags - mean) ** 2 @ generation.weights)
+    yield compare("Generation time: mean of the daily weights", mean, 6.7, 0.05)
+    yield compare("Generation time: sd of the daily weights", sd, 4.88, 0.02)
+    weekly_doubling = 1000 * 2 ** (np.arange(100) / 7)
+    yield compare(
+        "Cases doubling weekly: R, fixed generation (equation 15)",
+        growth_fixed(weekly_doubling, generation).r[-1],
+        2 ** (6.7 / 7),
+        0.01,
+    )
+    exact = (1 + np.log(2) / 7 * 3.57) ** 1.87
+    for estimator, tolerance in ((growth, 1e-6), (cori, 0.01)):
+        quantity = f"Cases doubling weekly: R by {estimator.__name__} (equation 36)"
+        yield compare(quantity, estimator(weekly_doubling, generation).r[-1], exact, tolerance)
+
+
+def _variant_checks(cases: Floats) -> Iterator[Check]:
+    gamma, fixed, width = (
+        estimator(cases, "cereda").r[_AUTUMN] for estimator in (growth, growth_fixed, growth_width)
+    )
+    for quantity, percent, at_lowest, at_highest, ours_at_highest in (
+        ("fixed generation above gamma", 100 * (fixed / gamma - 1), 4, "9", 13),
+        ("width term below fixed generation", 100 * (1 - width / fixed), 3, "12", 14.5),
+    ):
+        yield compare(f"Italy, lowest R: {quantity}, %", percent[gamma.argmin()], at_lowest, 1)
+        yield compare(
+            f"Italy, highest R: {quantity}, %",
+            percent[gamma.argmax()],
+            ours_at_highest,
+            1,
+            printed=at_highest,
+            why_not=_PERIOD_UNKNOWN,
+        )
+
+
+def _agreement_checks(cases: Floats) -> Iterator[Check]:
+    """The paper judges by eye; the ranges are ours, for estimates of the same infection date."""
+    counts, assumptions = Counts(cases), Assumptions(generation_time("cereda"))
+    ours = growth(cases, assumptions.generation).r
+    for method_id, verdict, largest in (
+        ("cori", "very good", 0.1),
+        ("wallinga_teunis", "very good", 0.1),
+        ("bettencourt_ribeiro", "good", 0.15),
+        ("rki_smoothed", "reasonable", 0.2),
+    ):
+        method = METHODS[method_id]
+        lead = int(METHODS["growth"].lag_days(assumptions) - method.lag_days(assumptions))
+        other = days_before(method.run(counts, assumptions, 0).r, lead)
+        quantity = f"Italy: mean distance of growth from {method_id} (Figure 4)"
+        yield between(quantity, verdict, float(np.abs(ours - other)[_AUTUMN].mean()), 0, largest)

@@ -1,0 +1,89 @@
+"""Hotz et al. (2020): the SEIR study, and their findings for Germany in spring 2020.
+
+The paper shows its results as charts, so the ranges that its words are held to are ours.
+"""
+
+import math
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+
+from site_builder.arrays import Floats
+from site_builder.rt import fraser, generation_time
+from site_builder.validation.check import Check, RealData, between, compare, skipped
+from site_builder.validation.published import published_cases
+from site_builder.validation.seir_study import FIRST_JUDGED_DAY, SeirStudy, seir_study
+
+TITLE = "Hotz et al. (2020): Monitoring the spread of COVID-19"
+
+_RUNS = 100_000
+_LOCKDOWN_DAY = 30
+_FIRST_DAY, _LAST_DAY = date(2020, 1, 1), date(2020, 4, 15)
+
+
+def _days(first: date, last: date) -> slice:
+    return slice((first - _FIRST_DAY).days, (last - _FIRST_DAY).days + 1)
+
+
+# By report date, which the paper's charts move back by 7 days.
+_EARLY_MARCH = _days(date(2020, 3, 8), date(2020, 3, 14))
+_RISE = _days(date(2020, 3, 9), date(2020, 3, 22))
+_ALL_MEASURES = _days(date(2020, 4, 2), _LAST_DAY)
+
+
+def checks(real: RealData) -> Iterator[Check]:
+    yield from profile_checks()
+    yield from seir_checks(seir_study(_RUNS, seed=0), _RUNS)
+    yield from germany_checks(real)
+
+
+def profile_checks() -> Iterator[Check]:
+    hotz, seir = generation_time("hotz").weights, generation_time("seir").weights
+    yield compare("Infectivity profile: peak, % (Figure 1)", 100 * hotz.max(), 16.7, 0.05)
+    yield compare("SEIR profile: mean days, 3 + 4", np.arange(seir.size) @ seir, 7, 0.01)
+
+
+def seir_checks(study: SeirStudy, runs: int) -> Iterator[Check]:
+    judged = slice(FIRST_JUDGED_DAY, None)
+    coverage = 100 * study.coverage[judged]
+    for end, value in (("lowest", coverage.min()), ("highest", coverage.max())):
+        quantity = f"SEIR, {runs:,} runs: {end} coverage on days 10 to 120, % (Figure 5)"
+        yield between(quantity, "a little under 95", value, 90, 94)
+    bias = 100 * np.abs(study.from_infected / study.true_r - 1)[judged].max()
+    yield between("SEIR: largest bias of the estimate, % (equation 10)", "unbiased", bias, 0, 0.5)
+    late = study.from_infectious / study.true_r
+    yield between(
+        "SEIR, from the newly infectious: days to come within 5% after the lockdown (Figure 6)",
+        "rapid, not sharp",
+        float(np.argmax(late[_LOCKDOWN_DAY:] < 1.05)),
+        2,
+        14,
+    )
+
+
+def germany_checks(real: RealData) -> Iterator[Check]:
+    for source_id, quantity, printed, measure, lowest, highest in (
+        ("rki", "highest R in early March 2020", "> 4", _peak, 4, math.inf),
+        ("rki", "mean R with all measures in place", "< 1", _after_measures, 0, 1),
+        ("jhu", "mean R with all measures in place", "< 1", _after_measures, 0, 1),
+        ("rki", "R by seir over R by hotz as cases rose", "> 1", _profile_effect, 1, 1.25),
+    ):
+        label = f"Germany, {source_id.upper()}: {quantity}"
+        cases = published_cases(real(source_id), "germany", _FIRST_DAY, _LAST_DAY)
+        if cases is None:
+            yield skipped(label, printed, source_id)
+        else:
+            yield between(label, printed, measure(cases), lowest, highest)
+
+
+def _peak(cases: Floats) -> float:
+    return float(fraser(cases).r[_EARLY_MARCH].max())
+
+
+def _after_measures(cases: Floats) -> float:
+    return float(fraser(cases).r[_ALL_MEASURES].mean())
+
+
+def _profile_effect(cases: Floats) -> float:
+    return float((fraser(cases, "seir").r / fraser(cases, "hotz").r)[_RISE].mean())

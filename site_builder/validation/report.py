@@ -1,0 +1,72 @@
+"""Runs the papers' checks and prints them as tables."""
+
+import shutil
+from collections import Counter
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import get_args
+
+from rich import box
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from site_builder.errors import SourceError
+from site_builder.progress import step
+from site_builder.sources.builtin import READERS
+from site_builder.sources.download import Downloader
+from site_builder.sources.model import Source
+from site_builder.validation.check import Check, Outcome, RealData
+from site_builder.validation.papers import load
+
+_WIDEST = 120
+_STYLES = {"ok": "green", "FAILED": "bold red", "not reproduced": "yellow", "skipped": "dim"}
+
+
+def real_data(mirror: str | None, cache_folder: Path | None) -> RealData:
+    """Read each built-in source once, from the mirror or else from the cache alone."""
+    downloader = Downloader(cache_folder, mirror, offline=mirror is None)
+
+    @cache
+    def read(source_id: str) -> Source | None:
+        try:
+            return READERS[source_id](downloader)
+        except SourceError:
+            if mirror is not None:  # skipping would pass a run that was meant to check them
+                raise
+            return None
+
+    return read
+
+
+def report(papers: Iterable[str], real: RealData) -> bool:
+    """Print each paper's table as soon as it is ready; False if a check failed."""
+    width = min(shutil.get_terminal_size((_WIDEST, 0)).columns, _WIDEST)
+    console = Console(markup=False, highlight=False, emoji=False, width=width)
+    outcomes: Counter[Outcome] = Counter()
+    for name in dict.fromkeys(papers):
+        paper = load(name)
+        with step(name):
+            checks = list(paper.checks(real))
+        _print(console, paper.TITLE, checks)
+        outcomes.update(check.outcome for check in checks)
+    console.print(", ".join(f"{outcomes[outcome]} {outcome}" for outcome in get_args(Outcome)))
+    return not outcomes["FAILED"]
+
+
+def _print(console: Console, title: str, checks: list[Check]) -> None:
+    remarks = list(dict.fromkeys(check.remark for check in checks if check.remark))
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0, expand=True)
+    for heading, ratio in (("Quantity", 8), ("Printed", 3), ("Ours", 3), ("Tolerance", 3)):
+        table.add_column(heading, ratio=ratio, overflow="fold")
+    table.add_column("Result", width=len("not reproduced"))
+    for check in checks:
+        mark = f" [{remarks.index(check.remark) + 1}]" if check.remark else ""
+        result = Text(check.outcome, _STYLES[check.outcome])
+        table.add_row(check.quantity + mark, check.printed, check.ours, check.tolerance, result)
+    console.print(Text(title, "bold"), table, sep="\n")
+    for number, remark in enumerate(remarks, 1):
+        console.print(Padding(f"[{number}] {remark}", (0, 0, 0, 2), expand=False))
+    console.print()
