@@ -17,7 +17,7 @@ from site_builder.sources.sums import summed
 
 # The truth, for the demo's settings and for tests.
 GENERATION_TIME = "hotz"
-DISPERSION = 0.2
+DISPERSION = 0.3
 DEATH_DELAY = "gamma:14,7"
 CASE_FATALITY = 0.008
 

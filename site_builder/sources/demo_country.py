@@ -58,23 +58,28 @@ def districts() -> tuple[District, ...]:
     sizes = [len(members) - (_ISLET in members) for members in names.values()]
     cells = _cells(_island(), sum(sizes), rng)
     shapes = [shape for group in _grouped(cells, sizes) for shape in group]
-    shapes.append(shapely.Point(1.42, -0.42).buffer(0.055, quad_segs=4))
-    ripples = rng.normal(size=(4, 8, 5))
+    shapes.append(shapely.Point(1.25, -0.62).buffer(0.055, quad_segs=4))
+    ripples = rng.normal(size=(5, 8, 5))
     places = [(name, region) for region, members in names.items() for name in members]
     made = []
     for (name, region), shape in zip(places, shapes, strict=True):
         is_city = name == names[region][0]
-        typical = {_CAPITAL: 900_000, _ISLET: 700}.get(name, 400_000 if is_city else 110_000)
+        typical = {_CAPITAL: 900_000, _ISLET: 1500}.get(name, 400_000 if is_city else 140_000)
         population = int(typical * rng.lognormal(0, 0.15 if is_city else 0.5))
-        natural = shapely.transform(shape.segmentize(0.008), lambda xy: _rippled(xy, ripples))
+        natural = shapely.transform(shape.segmentize(0.005), lambda xy: _rippled(xy, ripples))
         made.append(District(name, region, is_city, population, natural))
     return tuple(made)
 
 
 def _island() -> BaseGeometry:
-    angle = np.linspace(0, 2 * np.pi, 90, endpoint=False)
-    bays = 0.13 * np.sin(3 * angle + 0.6) + 0.09 * np.sin(5 * angle + 2) + 0.05 * np.sin(8 * angle)
-    return shapely.Polygon((1 + bays[:, None]) * np.c_[1.2 * np.cos(angle), 0.85 * np.sin(angle)])
+    angle = np.linspace(0, 2 * np.pi, 120, endpoint=False)
+    bays = np.sin(np.outer(angle, (3, 5, 8, 13)) + np.array([2.4, 2, 0, 1])) @ (
+        0.17,
+        0.13,
+        0.08,
+        0.05,
+    )
+    return shapely.Polygon((1 + bays[:, None]) * np.c_[1.05 * np.cos(angle), 0.95 * np.sin(angle)])
 
 
 def _cells(island: BaseGeometry, count: int, rng: np.random.Generator) -> list[BaseGeometry]:
@@ -105,5 +110,5 @@ def _rippled(points: Floats, ripples: Floats) -> Floats:
     for octave, waves in enumerate(ripples):
         frequency = 7 * 2.4**octave
         phase = frequency * points @ waves[:, :2].T + np.pi * waves[:, 2]
-        points = points + 0.1 / frequency * np.sin(phase) @ waves[:, 3:]
+        points = points + 0.13 / frequency * np.sin(phase) @ waves[:, 3:]
     return points

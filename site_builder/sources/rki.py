@@ -27,6 +27,8 @@ SHAPES_URL = (
     "Ebene_Kreise.geojson"
 )
 
+PROPERTIES = ("ARS", "GEN", "BEZ")  # of a district's shape: its key, its name and its title
+
 # A row holds what was reported on the day before its date, in the file of deaths as well.
 _DAYS_LATE = 1
 _ALL_AGES = "00+"
@@ -126,7 +128,7 @@ def _parse_names(data: bytes) -> _Names:
             feature.text("GEN"),
             "city" if feature.text("BEZ") in _CITY_TITLES else "district",
         )
-        for feature in read_features(data, needs=("ARS", "GEN", "BEZ"))
+        for feature in read_features(data, needs=PROPERTIES)
     }
 
 

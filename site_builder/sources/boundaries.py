@@ -1,0 +1,152 @@
+"""The shapes of a source's regions, in the coordinates of the file that they come from."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from site_builder.arrays import Floats
+from site_builder.errors import InputError, SourceError
+from site_builder.messages import translatable
+from site_builder.sources import demo_country, rki
+from site_builder.sources.download import GITHUB, Downloader
+from site_builder.sources.feature_matching import match_features
+from site_builder.sources.geojson import Feature, read_features
+from site_builder.sources.model import Source
+
+ITALY_URL = (
+    f"{GITHUB}openpolis/geojson-italy/5dd489e676158175c75ae452ab9ec449bf5efb4b/topojson/"
+    "limits_IT_provinces.topo.json"
+)
+WORLD_URL = (
+    f"{GITHUB}martynafford/natural-earth-geojson/0b9a6ceb0a7032713abd9460ac1e995a9c60cd1e/"
+    "110m/cultural/ne_110m_admin_0_countries.json"
+)
+
+# By ADM0_A3: Natural Earth gives France and Norway no ISO code, and JHU counts Puerto Rico with
+# the United States and has one row for all of Somalia.
+_COUNTRY_CODES = {"FRA": "FR", "NOR": "NO", "PRI": "US", "SOL": "SO"}
+# Land that JHU counts elsewhere than Natural Earth draws it: French Guiana, and Crimea.
+_COUNTED_UNDER = {"GF": shapely.Point(-53, 4), "UA": shapely.Point(34.2, 45.2)}
+
+_Piece = tuple[str | None, BaseGeometry]  # a region's id, if it has one, and part of its shape
+
+
+@dataclass(frozen=True, eq=False)
+class Boundaries:
+    shapes: dict[str, BaseGeometry]  # by region id; not every region has one
+    credit: str
+    backdrop: tuple[BaseGeometry, ...] = ()  # land without data
+
+
+def read_boundaries(kind: str, source: Source, downloader: Downloader) -> Boundaries:
+    """Shapes for a built-in source or the demo. A SourceError from here costs the map alone."""
+    if kind == "demo":
+        pieces = [
+            (demo_country.slug(place.name), place.shape) for place in demo_country.districts()
+        ]
+        return _assembled(pieces, source, translatable("Invented boundaries"))
+    url, needs, assign, credit = _BUILT_IN[kind]
+    # The addresses are pinned, so a last good copy is as good as a new one.
+    features = downloader.fetch(url, lambda data: read_features(data, needs), rows=len).value
+    return _assembled(assign(features, source), source, credit)
+
+
+def from_geojson(
+    data: bytes, property: str | None, source: Source, where: str, credit: str = ""
+) -> Boundaries:
+    """Match a user's features to regions by ``property``, else by the one that fits best."""
+    try:
+        features = _without_waters(read_features(data))
+    except SourceError as error:
+        raise InputError(f"{where}: {error}. Export the boundaries as GeoJSON.") from None
+    ids = match_features(features, property, source, where)
+    return _assembled(zip(ids, _shapes(features), strict=True), source, credit)
+
+
+def _without_waters(features: list[Feature]) -> list[Feature]:
+    """Germany's official files list the land first, then repeat keys for sea and lakes."""
+    if not all(name in feature.properties for feature in features for name in rki.PROPERTIES):
+        return features
+    land: dict[str, list[Feature]] = {}
+    for key, run in groupby(features, lambda feature: feature.text("ARS")):
+        land.setdefault(key, list(run))
+    return [feature for run in land.values() for feature in run]
+
+
+def _german_districts(features: list[Feature], source: Source) -> Iterable[_Piece]:
+    ids = [rki.district_id(feature.text("ARS")) for feature in features]
+    return zip(ids, _shapes(features), strict=True)
+
+
+def _italian_provinces(features: list[Feature], source: Source) -> Iterable[_Piece]:
+    ids = [feature.text("prov_istat_code") for feature in features]
+    return zip(ids, _shapes(features), strict=True)
+
+
+def _countries(features: list[Feature], source: Source) -> Iterable[_Piece]:
+    ids = {region.country_code: region.id for region in source.places if region.country_code}
+    for feature, shape in zip(features, _shapes(features), strict=True):
+        code = _COUNTRY_CODES.get(feature.text("ADM0_A3"), feature.text("ISO_A2"))
+        for land in shapely.get_parts(shape):
+            moved = (other for other, point in _COUNTED_UNDER.items() if land.contains(point))
+            yield ids.get(next(moved, code)), land
+
+
+# Larger regions are joined from the smallest, so their borders coincide on the map.
+_BUILT_IN: dict[
+    str, tuple[str, Sequence[str], Callable[[list[Feature], Source], Iterable[_Piece]], str]
+] = {
+    "rki": (rki.SHAPES_URL, rki.PROPERTIES, _german_districts, "© GeoBasis-DE / BKG, dl-de/by-2-0"),
+    "dpc": (ITALY_URL, ["prov_istat_code"], _italian_provinces, "ISTAT and Openpolis, CC BY"),
+    "jhu": (WORLD_URL, ["ADM0_A3", "ISO_A2"], _countries, "Natural Earth"),
+}
+
+
+def _shapes(features: Sequence[Feature]) -> list[BaseGeometry]:
+    in_degrees = all(
+        (np.abs(rings[0]) <= (360.01, 90.01)).all() for each in features for rings in each.polygons
+    )
+    shapes = []
+    for feature in features:
+        polygons = map(_unwrapped, feature.polygons) if in_degrees else feature.polygons
+        shape = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in polygons])
+        if not shape.is_valid:
+            shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
+        shapes.append(shape)
+    return shapes
+
+
+def _unwrapped(rings: list[Floats]) -> list[Floats]:
+    """Let a polygon that jumps from 179 to -179 degrees run on to 181."""
+    moved = []
+    for ring in rings:
+        east = np.unwrap(ring[:, 0], period=360)
+        if abs(east[-1] - east[0]) > 180:  # it goes round a pole
+            return rings
+        east -= 360 * np.round((east[0] - rings[0][0, 0]) / 360)
+        moved.append(np.column_stack([east, ring[:, 1]]))
+    return moved
+
+
+def _assembled(pieces: Iterable[_Piece], source: Source, credit: str) -> Boundaries:
+    """Join each region's pieces. One without any gets the shapes of the regions within it."""
+    own: defaultdict[str, list[BaseGeometry]] = defaultdict(list)
+    backdrop = []
+    for region_id, piece in pieces:
+        if piece.is_empty:
+            continue
+        if region_id is not None and region_id in source.children:
+            own[region_id].append(piece)
+        else:
+            backdrop.append(piece)
+    shapes: dict[str, BaseGeometry] = {}
+    for region in reversed(source.places):
+        within = [shapes[child.id] for child in source.children[region.id] if child.id in shapes]
+        if parts := own[region.id] or within:
+            shapes[region.id] = parts[0] if len(parts) == 1 else shapely.union_all(parts)
+    return Boundaries(dict(reversed(shapes.items())), credit, tuple(backdrop))
