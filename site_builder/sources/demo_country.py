@@ -59,7 +59,7 @@ def districts() -> tuple[District, ...]:
     cells = _cells(_island(), sum(sizes), rng)
     shapes = [shape for group in _grouped(cells, sizes) for shape in group]
     shapes.append(shapely.Point(1.25, -0.62).buffer(0.055, quad_segs=4))
-    ripples = rng.normal(size=(5, 8, 5))
+    ripples = rng.uniform(0, 2 * np.pi, (30, 2))
     places = [(name, region) for region, members in names.items() for name in members]
     made = []
     for (name, region), shape in zip(places, shapes, strict=True):
@@ -106,9 +106,12 @@ def _grouped(cells: list[BaseGeometry], sizes: list[int]) -> list[list[BaseGeome
 
 
 def _rippled(points: Floats, ripples: Floats) -> Floats:
-    """Bend the plane at ever finer scales. Neighbours bend alike, so their borders still meet."""
-    for octave, waves in enumerate(ripples):
-        frequency = 7 * 2.4**octave
-        phase = frequency * points @ waves[:, :2].T + np.pi * waves[:, 2]
-        points = points + 0.13 / frequency * np.sin(phase) @ waves[:, 3:]
+    """Bend the plane at ever finer scales. Neighbours bend alike, so their borders still meet.
+
+    Each wave moves points along its own crests, which can never fold the plane over itself.
+    """
+    for frequency, (angle, phase) in zip(np.geomspace(8, 170, len(ripples)), ripples, strict=True):
+        across, along = (np.cos(angle), np.sin(angle)), (-np.sin(angle), np.cos(angle))
+        wave = np.sin(frequency * points @ across + phase)
+        points = points + 0.2 / frequency * np.outer(wave, along)
     return points
