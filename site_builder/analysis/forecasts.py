@@ -1,0 +1,134 @@
+"""A source's latest forecasts, and the record of its past ones."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from site_builder.analysis.backtest import (
+    Weeks,
+    atlas_by_week,
+    forecast,
+    forecasters_for,
+    last_complete_day,
+    weeks_until,
+)
+from site_builder.analysis.model import Dataset
+from site_builder.analysis.scoreboard import Scoreboard, sample, scorable, scoreboard
+from site_builder.arrays import Bools, Floats
+from site_builder.forecast.forecasters import ATLAS, Forecaster
+from site_builder.forecast.quantiles import HORIZONS, LEVELS, interval_index, no_forecast
+from site_builder.forecast.scores import held
+from site_builder.sources.model import Region, Source
+
+HUBVERSE_COLUMNS = (
+    "reference_date", "target", "horizon", "target_end_date",
+    "location", "output_type", "output_type_id", "value",
+)  # fmt: skip
+FORECAST_COLUMNS = (*HUBVERSE_COLUMNS, "model_id")
+_TARGET = "wk inc case"
+
+
+@dataclass(frozen=True)
+class TrackRecord:
+    """How many past 90% intervals of ``atlas`` held the outcome, both horizons together."""
+
+    held: int
+    n: int
+
+    @property
+    def share(self) -> float:
+        return self.held / self.n if self.n else np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class Forecasts:
+    source: Source
+    reference_date: date  # horizon h is the total of the 7 days that end 7h days later
+    # By forecaster and place, a row of quantiles per horizon. Places without one are absent.
+    latest: Mapping[str, Mapping[str, Floats]]
+    records: Mapping[str, TrackRecord]  # by place
+    scoreboard: Scoreboard
+
+    @property
+    def overall_record(self) -> TrackRecord:
+        records = self.records.values()
+        return TrackRecord(sum(each.held for each in records), sum(each.n for each in records))
+
+    def rows(self) -> Iterator[tuple[object, ...]]:
+        """The rows under ``FORECAST_COLUMNS``."""
+        for forecaster, by_place in self.latest.items():
+            for place, quantiles in by_place.items():
+                for row in hubverse_rows(self.reference_date, place, quantiles):
+                    yield *row, forecaster
+
+
+def analyse(dataset: Dataset, seed: int, jobs: int = 1) -> Forecasts:
+    """Forecast from the source's last complete day, and backtest the weeks before it."""
+    weeks = weeks_until(dataset, last_complete_day(dataset))
+    counts = scorable(weeks)
+    chosen = sample(weeks, counts)
+    past, now, records = _follow_atlas(weeks, chosen, counts, jobs)
+
+    others = [each for each in forecasters_for(dataset) if each != ATLAS]
+    current = np.zeros_like(chosen)
+    current[:, -1] = np.isfinite(now).all(axis=(1, 2))
+    places = [weeks.places[row] for row in np.flatnonzero(current[:, -1])]
+    latest = {ATLAS.id: now[current[:, -1]]} | forecast(weeks, others, current, seed, jobs)
+    made = {ATLAS.id: past} | forecast(weeks, others, chosen, seed, jobs)
+    return Forecasts(
+        dataset.source,
+        weeks.references[-1],
+        {name: _by_place(places, quantiles) for name, quantiles in latest.items()},
+        records,
+        scoreboard(weeks, made, chosen, counts),
+    )
+
+
+def forecasts_on(
+    dataset: Dataset, forecaster: Forecaster, references: Sequence[date], seed: int, jobs: int = 1
+) -> dict[date, dict[str, Floats]]:
+    """By date and place, the forecasts from what was known on each of the dates."""
+    found = {}
+    for weekday in {reference.weekday() for reference in references}:
+        dates = sorted({reference for reference in references if reference.weekday() == weekday})
+        weeks = weeks_until(dataset, dates[-1])
+        wanted = np.tile([day in dates for day in weeks.references], (len(weeks.places), 1))
+        made = forecast(weeks, [forecaster], wanted, seed, jobs)[forecaster.id]
+        by_date = made.reshape(len(weeks.places), len(dates), *made.shape[1:]).swapaxes(0, 1)
+        for reference, quantiles in zip(dates, by_date, strict=True):
+            found[reference] = _by_place(weeks.places, quantiles)
+    return dict(sorted(found.items()))
+
+
+def hubverse_rows(
+    reference: date, location: str, quantiles: Floats
+) -> Iterator[tuple[object, ...]]:
+    """One forecast's rows under ``HUBVERSE_COLUMNS``."""
+    for horizon, values in zip(HORIZONS, quantiles.tolist(), strict=True):
+        end = reference + timedelta(weeks=horizon)
+        task = reference.isoformat(), _TARGET, horizon, end.isoformat(), location, "quantile"
+        for level, value in zip(LEVELS.tolist(), values, strict=True):
+            yield *task, level, value
+
+
+def _follow_atlas(
+    weeks: Weeks, chosen: Bools, counts: Bools, jobs: int
+) -> tuple[Floats, Floats, dict[str, TrackRecord]]:
+    """In one pass: the chosen forecasts, the latest ones, and the record of all of them."""
+    rows, columns = np.nonzero(chosen)
+    past, outcomes = no_forecast(rows.size), weeks.outcomes()
+    hits, tries = np.zeros((2, len(weeks.places)), np.int64)
+    for week, quantiles in enumerate(atlas_by_week(weeks, jobs)):
+        past[columns == week] = quantiles[rows[columns == week]]
+        scored = counts[:, week] & np.isfinite(quantiles[..., 0])
+        tries += scored.sum(axis=1)
+        hits += (scored & held(quantiles, outcomes[:, week])[..., interval_index(0.9)]).sum(axis=1)
+    records = map(TrackRecord, hits.tolist(), tries.tolist())
+    return past, quantiles, dict(zip((place.id for place in weeks.places), records, strict=True))
+
+
+def _by_place(places: Sequence[Region], quantiles: Floats) -> dict[str, Floats]:
+    pairs = zip(places, quantiles, strict=True)
+    return {place.id: own for place, own in pairs if np.isfinite(own).all()}

@@ -1,0 +1,92 @@
+"""``rt-atlas forecast``: quantiles of the next two weeks' cases, in hubverse format."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime, timedelta
+from typing import TYPE_CHECKING
+
+import click
+
+from site_builder.cli.output import write_csv
+from site_builder.cli.table_options import TableArguments, table_options
+from site_builder.errors import InputError
+from site_builder.progress import note
+
+if TYPE_CHECKING:
+    from site_builder.sources.model import Source
+
+_MOST_NAMED = 5
+
+
+@click.command()
+@click.option(
+    "--method",
+    metavar="ID",
+    default="atlas",
+    show_default=True,
+    help="atlas, momentum, generation, cori or baseline.",
+)
+@click.option(
+    "--as-of",
+    metavar="DATE",
+    type=click.DateTime(["%Y-%m-%d"]),
+    multiple=True,
+    help="Forecast from the data up to this day; it may repeat.  [default: the last day]",
+)
+@click.option("--k", metavar="K", help="Dispersion, for momentum and generation; or 'random'.")
+@table_options
+def command(table: TableArguments, method: str, as_of: Sequence[datetime], k: str | None) -> None:
+    """Forecast the reported cases of the next two weeks."""
+    from site_builder.analysis.backtest import forecasters_for, last_complete_day
+    from site_builder.analysis.forecasts import HUBVERSE_COLUMNS, forecasts_on, hubverse_rows
+    from site_builder.forecast.forecasters import FORECASTERS
+
+    if method not in FORECASTERS:
+        raise InputError(f"--method: found {method!r}. Choose one of {', '.join(FORECASTERS)}.")
+    dataset = table.dataset(k)
+    if FORECASTERS[method] not in forecasters_for(dataset):
+        raise InputError(f"--method {method}: it needs the disease's dispersion. Give --k.")
+    source, last = dataset.source, last_complete_day(dataset)
+    references = [moment.date() for moment in as_of] or [last]
+    _check_dates(references, source, last)
+    made = forecasts_on(dataset, FORECASTERS[method], references, table.seed)
+    _explain_gaps(made, source, method)
+    rows = (
+        row
+        for reference, by_place in made.items()
+        for place, quantiles in by_place.items()
+        for row in hubverse_rows(reference, source.by_id[place].name or place, quantiles)
+    )
+    write_csv(HUBVERSE_COLUMNS, rows, table.out)
+
+
+def _check_dates(references: Sequence[date], source: "Source", last: date) -> None:
+    from site_builder.forecast.signals import MOST_DAYS_BEHIND
+
+    latest = last + timedelta(MOST_DAYS_BEHIND)
+    for reference in references:
+        if not source.start <= reference <= latest:
+            raise InputError(
+                f"--as-of: found {reference}, but the table runs from {source.start} to {last}. "
+                f"Give a date within it, or at most {MOST_DAYS_BEHIND} days after its end."
+            )
+    if source.weekly and any(reference.weekday() != last.weekday() for reference in references):
+        note(
+            f"The table's weeks end on {last:%A}s. For an --as-of on another weekday, each horizon "
+            "is the total of the table's week that ends within its 7 days."
+        )
+
+
+def _explain_gaps(made: Mapping[date, Mapping[str, object]], source: "Source", method: str) -> None:
+    reason = "too few days of counts before it, or no recent report"
+    if not any(made.values()):
+        raise InputError(
+            f"No {method} forecast from {max(made)}: the table has {reason}. Give a longer "
+            "table or another --as-of; atlas needs one week, the other methods two to five."
+        )
+    for reference, by_place in made.items():
+        names = [place.name or place.id for place in source.places if place.id not in by_place]
+        if names:
+            more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+            note(
+                f"No forecast from {reference} for {', '.join(names[:_MOST_NAMED])}{more}: {reason}."
+            )

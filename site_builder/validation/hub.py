@@ -1,0 +1,110 @@
+"""The ``atlas`` forecast on the European Forecast Hub's task, and on two sources held out."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from itertools import compress
+
+import numpy as np
+
+from site_builder.analysis.backtest import forecast, forecasters_for, weeks_until
+from site_builder.analysis.model import Dataset, Rules
+from site_builder.analysis.repair import repair_source
+from site_builder.analysis.scoreboard import Scoreboard, sample, scorable, scoreboard
+from site_builder.forecast.forecasters import ATLAS, BASELINE
+from site_builder.forecast.quantiles import HORIZONS, interval_index
+from site_builder.forecast.scores import held
+from site_builder.rt.generation_time import generation_time
+from site_builder.rt.model import Assumptions
+from site_builder.sources.model import Source
+from site_builder.validation.check import Check, RealData, skipped
+
+TITLE = "The atlas forecast: the European COVID-19 Forecast Hub's task, and two sources held out"
+
+# The EU's 27, Iceland, Liechtenstein, Norway, Switzerland and the United Kingdom.
+COUNTRIES = (
+    "AT", "BE", "BG", "CH", "CY", "CZ", "DE", "DK", "EE", "ES", "FI", "FR", "GB", "GR", "HR", "HU",
+    "IE", "IS", "IT", "LI", "LT", "LU", "LV", "MT", "NL", "NO", "PL", "PT", "RO", "SE", "SI", "SK",
+)  # fmt: skip
+FIRST, LAST = date(2021, 3, 6), date(2022, 2, 26)
+_MOST_RELATIVE_WIS = {1: 0.55, 2: 0.68}
+_ENSEMBLE = {1: 0.615, 2: 0.745}
+_HELD_OUT = {"rki": "RKI's districts", "dpc": "Italy's provinces"}
+_SMALL_AREAS = ("district", "city", "province")
+_COVID_K = 0.072
+
+
+def checks(real: RealData) -> Iterator[Check]:
+    if jhu := real("jhu"):
+        yield from _hub_checks(hub_task(jhu))
+    else:
+        yield skipped("Hub task: relative WIS and 90% coverage", "0.55, 0.68; 87-93%", "jhu")
+    for source_id, label in _HELD_OUT.items():
+        if source := real(source_id):
+            yield from _held_out_checks(source, label)
+        else:
+            yield skipped(f"{label}: WIS and 90% coverage", "the lowest; 85-95%", source_id)
+
+
+def hub_task(jhu: Source) -> Scoreboard:
+    """Score ``atlas`` and the baseline on the hub's countries and Saturdays."""
+    weeks = weeks_until(_dataset(jhu), LAST + timedelta(weeks=max(HORIZONS)))
+    countries = [each.kind == "country" and each.country_code in COUNTRIES for each in weeks.places]
+    wanted = np.outer(countries, [FIRST <= day <= LAST for day in weeks.references])
+    made = forecast(weeks, [ATLAS, BASELINE], wanted, seed=0)
+    return scoreboard(weeks, made, wanted, weeks.outcomes() > 0)
+
+
+def _hub_checks(board: Scoreboard) -> Iterator[Check]:
+    for score in (score for score in board.scores if score.forecaster == ATLAS):
+        most, ours = _MOST_RELATIVE_WIS[score.horizon], score.typical_relative_wis
+        yield _check(
+            f"Hub task, week {score.horizon}: median country's WIS over the baseline's",
+            f"{_ENSEMBLE[score.horizon]} (ensemble)",
+            f"{ours:.3f}",
+            f"at most {most}",
+            ours <= most,
+        )
+        yield _coverage_check(f"Hub task, week {score.horizon}", score.held(0.9), 0.03)
+
+
+def _held_out_checks(source: Source, label: str) -> Iterator[Check]:
+    """Coverage on all of a source's small areas, and the comparison on a sample of them."""
+    small = np.array([place.kind in _SMALL_AREAS for place in source.places])
+    dataset = _dataset(source)
+    weeks = weeks_until(dataset, max(place.last_date for place in compress(source.places, small)))
+    counts = scorable(weeks) & small[:, None, None]
+    every, chosen = np.asarray(counts.any(axis=-1)), sample(weeks, counts)
+    atlas = forecast(weeks, [ATLAS], every, seed=0)[ATLAS.id]
+    inside = held(atlas, weeks.outcomes()[every])[..., interval_index(0.9)]
+    scored = counts[every] & np.isfinite(atlas[..., 0])
+
+    others = [each for each in forecasters_for(dataset) if each != ATLAS]
+    made = forecast(weeks, others, chosen, seed=0) | {ATLAS.id: atlas[chosen[every]]}
+    board = scoreboard(weeks, made, chosen, counts)
+    for index, horizon in enumerate(HORIZONS):
+        wis = {score.forecaster.id: score.wis for score in board.at(horizon)}
+        rival = min((each.id for each in others), key=wis.__getitem__)
+        ratio = wis[ATLAS.id] / wis[rival]
+        where = f"{label}, week {horizon}"
+        yield _check(
+            f"{where}: WIS over the next best ({rival})", "", f"{ratio:.3f}", "under 1", ratio < 1
+        )
+        yield _coverage_check(where, float(inside[scored[:, index], index].mean()), 0.05)
+
+
+def _dataset(source: Source) -> Dataset:
+    return repair_source(source, Rules(), Assumptions(generation_time("hotz"), k=_COVID_K))
+
+
+def _coverage_check(where: str, share: float, tolerance: float) -> Check:
+    return _check(
+        f"{where}: held by the 90% interval",
+        "90%",
+        f"{share:.1%}",
+        f"±{100 * tolerance:g} points",
+        abs(share - 0.9) <= tolerance,
+    )
+
+
+def _check(quantity: str, printed: str, ours: str, tolerance: str, passed: bool) -> Check:
+    return Check(quantity, printed, ours, tolerance, "ok" if passed else "FAILED")
