@@ -2,14 +2,30 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
+from itertools import chain
 
 import numpy as np
 
 from site_builder.analysis.model import Dataset
-from site_builder.arrays import Floats
-from site_builder.cleaning import clean
-from site_builder.sources.model import Region, on_calendar
+from site_builder.analysis.repair import (
+    clean_as_ruled,
+    complete_days,
+    excluded_days,
+    leaves_and_sums,
+    moved,
+    sure_days,
+    with_exclusions,
+)
+from site_builder.arrays import Floats, Ints
+from site_builder.cleaning import Cleaned
+from site_builder.cleaning.ledger import MARGIN
+from site_builder.cleaning.sums import LOOK_BACK, Sum
+from site_builder.cleaning.versions import clean_versions, unknown_days
+from site_builder.parallel import in_threads
+from site_builder.sources.model import Region
+
+_REGIONS_AT_ONCE = 32  # bounds the results that wait in memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +39,92 @@ class PastCounts:
 def past_counts(
     dataset: Dataset, regions: Sequence[Region], origins: Sequence[date], days: int, jobs: int = 1
 ) -> Iterator[tuple[Region, PastCounts]]:
-    for region in regions:
-        cases, span = np.full((2, len(origins), days), np.nan)
-        for row, origin in enumerate(origins):
-            end = max(region.day_of(origin) + 1 - dataset.rules.incomplete_days, 0)
-            cleaned = clean(region.reported[:end])
-            first = origin - timedelta(days - 1)
-            cases[row] = on_calendar(cleaned.cases, region.start, first, days)
-            span[row] = on_calendar(cleaned.span, region.start, first, days)
-        yield region, PastCounts(cases, np.where(np.isnan(cases), np.inf, span))
+    """Yield the last ``days`` days of each region as repaired from the data cut at each origin.
+
+    Sums come after their parts, so the order is not that of ``regions``.
+    """
+    leaves, sums = leaves_and_sums(dataset.source, dataset.rules, regions)
+    widths = _widths(dataset, leaves, sums, days)
+    totals = {region.id: Sum(len(origins), widths.parts_of[region.id]) for region in sums}
+    within: dict[str, list[str]] = {}
+    for region in sums:
+        for part in region.parts:
+            within.setdefault(part, []).append(region.id)
+
+    def of_leaf(region: Region) -> Cleaned:
+        return _versions(dataset, region, origins, widths.own[region.id])
+
+    def of_sum(region: Region) -> Cleaned:
+        return _finished(dataset, region, origins, totals.pop(region.id).result())
+
+    groups = (leaves[i : i + _REGIONS_AT_ONCE] for i in range(0, len(leaves), _REGIONS_AT_ONCE))
+    of_leaves = chain.from_iterable(in_threads(of_leaf, group, jobs) for group in groups)
+    wanted = {region.id for region in regions}
+    for region, rows in zip(leaves + sums, chain(of_leaves, map(of_sum, sums)), strict=True):
+        for total in within.get(region.id, ()):
+            totals[total].add(_last(rows, widths.parts_of[total]))
+        if region.id in wanted:
+            yield region, PastCounts(rows.cases[:, -days:], rows.span[:, -days:])
+
+
+@dataclass(frozen=True)
+class _Widths:
+    """How many days are needed of each region, and of each sum's parts."""
+
+    own: dict[str, int]
+    parts_of: dict[str, int]
+
+
+def _widths(dataset: Dataset, leaves: list[Region], sums: list[Region], days: int) -> _Widths:
+    widths = _Widths({region.id: days for region in leaves + sums}, {})
+    for region in reversed(sums):
+        for_exclusions = MARGIN if excluded_days(dataset.rules, region).any() else 0
+        needed = widths.parts_of[region.id] = widths.own[region.id] + LOOK_BACK + for_exclusions
+        for part in region.parts:
+            widths.own[part] = max(widths.own[part], needed)
+    return widths
+
+
+def _stops_and_ends(dataset: Dataset, region: Region, origins: Sequence[date]) -> tuple[Ints, Ints]:
+    """For each origin, the number of the region's complete days, and of days up to the origin."""
+    stops = [complete_days(dataset.source, dataset.rules, region, origin) for origin in origins]
+    ends = [region.day_of(origin) + 1 for origin in origins]
+    return np.array(stops, np.int64), np.array(ends, np.int64)
+
+
+def _versions(dataset: Dataset, region: Region, origins: Sequence[date], days: int) -> Cleaned:
+    weekly, raw = dataset.source.weekly, dataset.rules.raw
+    sure, excluded = sure_days(region), excluded_days(dataset.rules, region)
+    stops, ends = _stops_and_ends(dataset, region, origins)
+    if not (weekly or raw):
+        return clean_versions(region.reported, sure, excluded, stops, ends, days)
+    rows = unknown_days(len(origins), days)
+    for row, (stop, end) in enumerate(zip(stops, ends, strict=True)):
+        cleaned = clean_as_ruled(region.reported, sure, excluded, stop, weekly, raw)
+        _set_row(rows, row, slice(None), moved(cleaned, days - end, days))
+    return rows
+
+
+def _finished(dataset: Dataset, region: Region, origins: Sequence[date], rows: Cleaned) -> Cleaned:
+    """Apply a sum's own exclusions to each of its versions."""
+    excluded = excluded_days(dataset.rules, region)
+    if not excluded.any():
+        return rows
+    days = rows.cases.shape[1]
+    for row, (stop, end) in enumerate(zip(*_stops_and_ends(dataset, region, origins), strict=True)):
+        first = max(end - days, 0)
+        if first < stop:
+            known = slice(first - end + days, stop - end + days)
+            total = Cleaned(rows.cases[row, known], rows.notes[row, known], rows.span[row, known])
+            total = with_exclusions(total, excluded[first:stop], dataset.source.weekly)
+            _set_row(rows, row, known, total)
+    return rows
+
+
+def _set_row(rows: Cleaned, row: int, days: slice, series: Cleaned) -> None:
+    rows.cases[row, days], rows.span[row, days] = series.cases, series.span
+    rows.notes[row, days] = series.notes
+
+
+def _last(rows: Cleaned, days: int) -> Cleaned:
+    return Cleaned(rows.cases[:, -days:], rows.notes[:, -days:], rows.span[:, -days:])

@@ -1,29 +1,176 @@
 """Apply the repair rules to every region of a source."""
 
+from collections.abc import Iterable, Mapping
+from datetime import date
+
 import numpy as np
 
 from site_builder.analysis.model import Dataset, Repaired, Rules
-from site_builder.cleaning import Repair, clean
+from site_builder.arrays import Bools, Floats
+from site_builder.cleaning import Cleaned, Repair, clean
+from site_builder.cleaning.gaps import without_days
+from site_builder.cleaning.imported import imported_within
+from site_builder.cleaning.sums import Sum, noting_changes
+from site_builder.cleaning.versions import unknown_days
+from site_builder.cleaning.weeks import clean_weeks
 from site_builder.parallel import in_threads
 from site_builder.rt.model import Assumptions, Counts
-from site_builder.sources.model import Region, Source
+from site_builder.sources.model import Region, Source, on_calendar
 
 
 def repair_source(source: Source, rules: Rules, assumptions: Assumptions, jobs: int = 1) -> Dataset:
-    def repair(region: Region) -> Repaired:
-        reported = region.reported
-        if source.weekly:
-            from site_builder.cleaning.weekly_totals import daily_from_weekly
+    """Repair each region's cases and deaths, and make the sums from their repaired parts."""
+    leaves, sums = leaves_and_sums(source, rules, source.regions)
+    results = in_threads(lambda region: _repair(source, rules, region), leaves, jobs)
+    repaired = {region.id: result for region, result in zip(leaves, results, strict=True)}
+    order = {region.id: place for place, region in enumerate(leaves + sums)}
+    for region in sums:
+        parts = [source.by_id[part] for part in sorted(region.parts, key=order.__getitem__)]
+        repaired[region.id] = _add_up(source, rules, region, {p: repaired[p.id] for p in parts})
+    return Dataset(source, rules, assumptions, {key: repaired[key] for key in source.by_id})
 
-            cases = daily_from_weekly(np.maximum(reported, 0))
-            notes = np.full(cases.size, Repair.WEEKLY, np.uint8)
-            return Repaired(Counts(cases, None, np.full(cases.size, 7.0)), notes)
-        deaths = None if region.deaths is None else clean(region.deaths).cases
-        if rules.raw:
-            notes = np.where(reported < 0, Repair.NEGATIVE, Repair.NONE).astype(np.uint8)
-            return Repaired(Counts(np.maximum(reported, 0), region.imported), notes, deaths)
-        cleaned = clean(reported, excluded=(rules.excluded or {}).get(region.id))
-        return Repaired(Counts(cleaned.cases, region.imported, cleaned.span), cleaned.notes, deaths)
 
-    repaired = in_threads(repair, source.regions, jobs)
-    return Dataset(source, rules, assumptions, dict(zip(source.by_id, repaired, strict=True)))
+def leaves_and_sums(
+    source: Source, rules: Rules, wanted: Iterable[Region]
+) -> tuple[list[Region], list[Region]]:
+    """The regions that ``wanted`` needs: those with counts of their own, and sums, inner first."""
+    heights: dict[str, int] = {}
+
+    def height(region: Region) -> int:
+        if region.id not in heights:
+            parts = () if rules.raw else region.parts
+            heights[region.id] = max((height(source.by_id[part]) + 1 for part in parts), default=0)
+        return heights[region.id]
+
+    for region in wanted:
+        height(region)
+    needed = sorted((region for region in source.regions if region.id in heights), key=height)
+    return [r for r in needed if not height(r)], [r for r in needed if height(r)]
+
+
+def complete_days(source: Source, rules: Rules, region: Region, as_of: date) -> int:
+    """How many of a region's days had been reported in full on a date."""
+    step = 7 if source.weekly else 1
+    unpublished = max((source.last_date - as_of).days, 0)
+    dropped = unpublished + -unpublished % step + rules.incomplete_days
+    dropped = max(dropped - (source.last_date - region.last_date).days, 0)
+    return max(region.reported.size - dropped - -dropped % step, 0)
+
+
+def sure_days(region: Region) -> Bools:
+    return (
+        np.zeros(region.reported.size, np.bool_) if region.sure_zeros is None else region.sure_zeros
+    )
+
+
+def excluded_days(rules: Rules, region: Region) -> Bools:
+    return (rules.excluded or {}).get(region.id, np.zeros(region.reported.size, np.bool_))
+
+
+def clean_as_ruled(
+    reported: Floats, sure: Bools, excluded: Bools, stop: int, weekly: bool, raw: bool
+) -> Cleaned:
+    """Repair the days before ``stop``, and leave out the rest as incomplete."""
+    known = reported[:stop]
+    if weekly:
+        cleaned = clean_weeks(known, excluded[:stop], raw)
+    elif raw:
+        notes = np.select([known < 0, np.isnan(known)], [Repair.NEGATIVE, Repair.UNKNOWN])
+        span = np.where(np.isnan(known), np.inf, 1.0)
+        cleaned = Cleaned(np.maximum(known, 0), notes.astype(np.uint8), span)
+    else:
+        cleaned = clean(known, sure_zeros=sure[:stop], excluded=excluded[:stop])
+    rest = reported.size - stop
+    return Cleaned(
+        np.append(cleaned.cases, np.full(rest, np.nan)),
+        np.append(cleaned.notes, np.full(rest, Repair.INCOMPLETE, np.uint8)),
+        np.append(cleaned.span, np.full(rest, np.inf)),
+    )
+
+
+def moved(series: Cleaned, offset: int, days: int) -> Cleaned:
+    """One row of ``days`` days, on which the series begins at ``offset``."""
+    row = unknown_days(1, days)
+    begin = max(offset, 0)
+    end = max(min(offset + series.cases.size, days), begin)
+    kept = slice(begin - offset, end - offset)
+    row.cases[0, begin:end], row.span[0, begin:end] = series.cases[kept], series.span[kept]
+    row.notes[0, begin:end], row.notes[0, end:] = series.notes[kept], Repair.STOPPED
+    return row
+
+
+def _repair(source: Source, rules: Rules, region: Region) -> Repaired:
+    stop = complete_days(source, rules, region, source.last_date)
+    sure, excluded = sure_days(region), excluded_days(rules, region)
+    cleaned = clean_as_ruled(region.reported, sure, excluded, stop, source.weekly, rules.raw)
+    imported = None
+    if region.imported is not None:
+        imported = imported_within(cleaned, region.reported, region.imported)
+    counts = Counts(cleaned.cases, imported, cleaned.span)
+    return Repaired(counts, cleaned.notes, _own_deaths(source, rules, region))
+
+
+def _own_deaths(source: Source, rules: Rules, region: Region) -> Floats | None:
+    if region.deaths is None:
+        return None
+    stop = complete_days(source, rules, region, source.last_date)
+    sure = sure_days(region)
+    return clean_as_ruled(
+        region.deaths, sure, np.zeros_like(sure), stop, source.weekly, rules.raw
+    ).cases
+
+
+def _add_up(
+    source: Source, rules: Rules, region: Region, parts: Mapping[Region, Repaired]
+) -> Repaired:
+    total = _sum(region, {p: _as_cleaned(r.counts.cases, r) for p, r in parts.items()})
+    if source.weekly:
+        total.notes[np.isin(total.notes, (Repair.NONE, Repair.PARTS_REPAIRED))] = Repair.WEEKLY
+    total = noting_changes(total, region.reported)
+    excluded = excluded_days(rules, region)
+    stop = complete_days(source, rules, region, source.last_date)
+    total = with_exclusions(total, excluded & (np.arange(excluded.size) < stop), source.weekly)
+    total.notes[stop:] = Repair.INCOMPLETE
+
+    deaths = {p: _as_cleaned(r.deaths, r) for p, r in parts.items() if r.deaths is not None}
+    summed = len(deaths) == len(parts) or (deaths and region.deaths is None)
+    return Repaired(
+        Counts(total.cases, _imported_sum(region, parts, total), total.span),
+        total.notes,
+        _sum(region, deaths).cases if summed else _own_deaths(source, rules, region),
+    )
+
+
+def with_exclusions(total: Cleaned, excluded: Bools, weekly: bool) -> Cleaned:
+    """Apply a sum's own exclusions; in a weekly source, to whole weeks counted from the end."""
+    if not excluded.any():
+        return total
+    if weekly:
+        weeks = np.arange(excluded.size)[::-1] // 7
+        excluded = np.isin(weeks, weeks[excluded])
+    return without_days(total, excluded)
+
+
+def _as_cleaned(values: Floats, repaired: Repaired) -> Cleaned:
+    span = repaired.counts.span
+    return Cleaned(values, repaired.notes, np.ones(values.size) if span is None else span)
+
+
+def _sum(region: Region, parts: Mapping[Region, Cleaned]) -> Cleaned:
+    days = region.reported.size
+    total = Sum(1, days)
+    for part, series in parts.items():
+        total.add(moved(series, region.day_of(part.start), days))
+    result = total.result()
+    return Cleaned(result.cases[0], result.notes[0], result.span[0])
+
+
+def _imported_sum(
+    region: Region, parts: Mapping[Region, Repaired], total: Cleaned
+) -> Floats | None:
+    imported = [
+        on_calendar(repaired.counts.imported, part.start, region.start, total.cases.size)
+        for part, repaired in parts.items()
+        if repaired.counts.imported is not None
+    ]
+    return np.minimum(np.nansum(imported, axis=0), total.cases) if imported else None

@@ -1,0 +1,104 @@
+"""Reports that tower over the days on both sides, even after spreading."""
+
+import numpy as np
+
+from site_builder.arrays import Floats, Ints
+from site_builder.cleaning.ledger import Ledger, days_of, sum_per_run
+from site_builder.cleaning.model import Repair
+from site_builder.cleaning.neighbours import expected, mean_between, scatter
+from site_builder.cleaning.spreading import spread
+from site_builder.jit import kernel
+
+SMALLEST = 30.0  # cases too many; a cluster can make fewer
+SMALLEST_OUT_OF_NOTHING = 100.0
+RATIOS = (3.0, 10.0)  # to the expected count, in the steadiest and in the noisiest series
+DEVIATIONS = 6.0
+LONG_BLOCK = 5
+LONGEST_DIP = 13
+
+
+def remove_backlogs(ledger: Ledger) -> None:
+    ends = np.zeros(ledger.cases.size, np.int64)
+    _find_spikes(ledger.cases, ledger.block, ends)
+    starts = np.flatnonzero(ends)
+    if starts.size == 0:
+        return
+    stops = ends[starts]
+    excess = _excess(ledger, starts, stops)
+    starts, stops, excess = starts[excess > 0], stops[excess > 0], excess[excess > 0]
+    dips = _dips(ledger, starts, excess)
+    spread(ledger, (starts - dips)[dips > 0], stops[dips > 0])
+    starts, stops = starts[dips == 0], stops[dips == 0]
+    days = days_of(starts, stops)
+    reports = np.setdiff1d(days, days_of(days, days + np.maximum(ledger.block[days] - 1, 0)))
+    ledger.discard(starts, stops, Repair.UNKNOWN)
+    ledger.notes[reports] = Repair.BACKLOG
+
+
+def _excess(ledger: Ledger, starts: Ints, stops: Ints) -> Floats:
+    """How many cases each spike has too many; 0 where the noise around it explains it."""
+    lengths, days = stops - starts, days_of(starts, stops)
+    others = ledger.cases.copy()
+    others[days] = np.nan
+    level = mean_between(others, starts - 7, stops + 7)
+    long = ledger.block[starts] >= LONG_BLOCK
+    usual = np.fmax(sum_per_run(expected(others, days), lengths), level * lengths / 2)
+    # With nothing to compare it with, a report is only doubted after a long silence.
+    usual[np.isnan(usual) & (ledger.notes[starts - 1] == Repair.UNKNOWN) & ~long] = 0
+    total = sum_per_run(ledger.cases[days], lengths)
+    ratio = np.clip(np.exp(DEVIATIONS * scatter(others, starts) / np.sqrt(lengths)), *RATIOS)
+    at_end = np.isnan(mean_between(others, stops, stops + 7))
+    ratio[at_end] = np.maximum(ratio[at_end], 4)  # it may be the start of a wave
+    smallest = np.where(level >= 1, SMALLEST, SMALLEST_OUT_OF_NOTHING) * np.sqrt(lengths)
+    return np.where((total >= ratio * usual) & (total - usual >= smallest), total - usual, 0)
+
+
+def _dips(ledger: Ledger, starts: Ints, excess: Floats) -> Ints:
+    """The number of low days before each spike that it makes up for; 0 if there are none."""
+    cases = ledger.cases
+    lengths = np.arange(1, LONGEST_DIP + 1)
+    firsts = starts[:, None] - lengths
+    level = mean_between(cases, firsts.ravel() - 7, firsts.ravel()).reshape(firsts.shape)
+    counts = np.where(ledger.sure[firsts], np.nan, cases[firsts])
+    low = np.maximum.accumulate(counts, axis=1) < level / 2
+    whole_blocks = (ledger.span[firsts] == 1) | (ledger.block[firsts] > 0)
+    shortfall = np.where(low & whole_blocks, level * lengths - np.cumsum(counts, axis=1), 0)
+    return np.where(shortfall.max(axis=1) >= excess / 2, shortfall.argmax(axis=1) + 1, 0)
+
+
+@kernel
+def _find_spikes(cases: Floats, block: Ints, ends: Ints) -> None:
+    """Where one to three reports in a row stand above the week on either side, note their end."""
+    start = 0
+    while start < cases.size:
+        stop = start + max(block[start], 1)
+        low = cases[start]
+        if low * (stop - start) >= SMALLEST and not low < 1.5 * cases[start - 1]:
+            end = stop
+            for reports in range(1, 4):
+                if _towers(cases, start, end, low, reports):
+                    ends[start] = stop = end
+                if end - start >= LONG_BLOCK or block[end] >= LONG_BLOCK or not cases[end] > 0:
+                    break
+                low = min(low, cases[end])
+                end += max(block[end], 1)
+        start = stop
+
+
+@kernel
+def _towers(cases: Floats, start: int, stop: int, low: float, reports: int) -> bool:
+    before = after = top = second = -1.0
+    for step in range(7):
+        for count in (cases[start - 1 - step], cases[stop + step]):
+            if count > second:
+                top, second = max(top, count), min(top, count)
+        if cases[start - 1 - step] > before:
+            before = cases[start - 1 - step]
+        if cases[stop + step] > after:
+            after = cases[stop + step]
+    at_end = after < 0
+    if reports > 1:  # an outbreak tails off; after a backlog, counts are as before
+        return low >= (4 if at_end else 2) * top and after <= 2 * before + 5 and before >= 0
+    if stop - start >= LONG_BLOCK:
+        return low >= (10 if at_end else 4) * top
+    return low >= (2 if at_end else 1.5) * top or (low >= 6 * second and second >= 0)

@@ -1,0 +1,111 @@
+"""Give days without a report their share of the report that made up for them."""
+
+import numpy as np
+
+from site_builder.arrays import Bools, Floats, Ints
+from site_builder.cleaning.ledger import Ledger, runs
+from site_builder.cleaning.model import Repair
+from site_builder.cleaning.neighbours import expected, mean_between, scatter
+from site_builder.cleaning.spreading import spread
+
+LONGEST_SPREAD = 92
+BATCH_WAIT = 4  # days without a report on both sides, which make a report a batch
+
+
+def spread_catch_ups(ledger: Ledger, quiet: Bools, silent: Bools) -> None:
+    """Spread each report over the silent or blank days before it, or else make those unknown."""
+    missed = silent | (ledger.notes == Repair.UNKNOWN)
+    if not missed.any():
+        return
+    _pool_neighbours(ledger, quiet, missed)
+    starts, stops = runs(missed)
+    closed = ledger.inside[stops]
+    starts, stops = starts[closed], stops[closed]
+    covered = _covered(ledger, missed, starts, stops)
+    ledger.discard(starts[~covered], stops[~covered], Repair.UNKNOWN)
+    starts, stops = starts[covered], stops[covered]
+    spread(ledger, starts, stops + 1)
+    _spread_first_batches(ledger, starts, stops)
+
+
+def _pool_neighbours(ledger: Ledger, quiet: Bools, missed: Bools) -> None:
+    """Move a batch that came on two or three days in a row to one of them."""
+    cases = ledger.cases
+    starts, stops = runs(missed)
+    keep = (stops - starts >= BATCH_WAIT) & (cases[stops] > 0) & (cases[stops + 1] > 0)
+    starts, stops = starts[keep], stops[keep]
+    for start, first in zip(starts.tolist(), stops.tolist(), strict=True):
+        stop = first + 1
+        while stop < first + 3 and cases[stop] > 0 and not (missed[stop] or quiet[stop]):
+            stop += 1
+        following = slice(stop, stop + BATCH_WAIT)
+        waits = missed[following] | quiet[following] | ~ledger.inside[following]
+        if waits.all() and ledger.inside[stop]:
+            # A weekly batch that began on time covers a week, whenever its remainder came.
+            day = first if first - start == 6 else stop - 1
+        elif cases[first + 1] > cases[first]:  # the bulk came a day after reports resumed
+            day, stop = first + 1, first + 2
+        else:
+            continue
+        total = cases[first:stop].sum()
+        cases[first:stop], missed[first:stop], quiet[first:stop] = 0, True, True
+        cases[day], missed[day], quiet[day] = total, False, False
+
+
+def _covered(ledger: Ledger, missed: Bools, starts: Ints, stops: Ints) -> Bools:
+    """Whether the report at the end of each gap holds the gap's cases."""
+    cases, lengths = ledger.cases, stops - starts
+    report = cases[stops]
+    blank = np.isnan(mean_between(cases, starts, stops))
+    covered = (report > 0) & (lengths < LONGEST_SPREAD) & (ledger.inside[starts - 1] | ~blank)
+    habit = missed[starts - 7] & missed[stops - 8] | missed[starts + 7] & missed[stops + 6]
+    habit &= lengths < 7
+
+    doubted = np.flatnonzero(covered & ~habit & (blank | (lengths > 1) & (lengths < 7)))
+    covered[doubted] = _stands_out(ledger, missed, starts[doubted], stops[doubted], blank[doubted])
+    long = np.flatnonzero(covered & (lengths >= 7))
+    covered[long] = _fills_long_gap(cases, starts[long], stops[long])
+    return covered
+
+
+def _stands_out(ledger: Ledger, missed: Bools, starts: Ints, stops: Ints, blank: Bools) -> Bools:
+    """Whether the report after a one-off gap is larger than an ordinary day's.
+
+    The benefit of the doubt goes to what was published: zeros keep their total, blanks are unknown.
+    """
+    cases = ledger.cases
+    ordinary = np.where(missed | np.roll(missed, 1), np.nan, cases)
+    usual = expected(ordinary, stops)
+    missing = (stops - starts) * mean_between(ordinary, starts - 7, stops + 8)
+    excess = cases[stops] - usual
+    clear = (excess >= 0.6 * missing) & (excess >= 10)
+    clear &= cases[stops] >= usual * np.exp(3 * scatter(ordinary, stops))
+    late = np.fmax(cases[stops + 1] - expected(ordinary, stops + 1), 0)
+    others = mean_between(missed.astype(np.float64), starts - 14, stops + 14)
+    patchy = np.rint(others * (stops - starts + 28)) > stops - starts
+    return np.where(
+        blank, clear | (np.isnan(usual) & patchy), patchy | ~(excess + late < missing / 4)
+    )
+
+
+def _fills_long_gap(cases: Floats, starts: Ints, stops: Ints) -> Bools:
+    """Whether spreading gives a level that is not far below that around the gap."""
+    lengths = stops - starts
+    rate = mean_between(cases, starts, stops + 1)
+    rate = np.where(np.isnan(cases[starts]), cases[stops] / (lengths + 1), rate)
+    before = mean_between(cases, starts - np.clip(lengths + 1, 14, 35), starts)
+    after = mean_between(cases, stops + 1, stops + 15)
+    return ~((rate < np.fmin(before, after) / 4) | (rate < before / 10))
+
+
+def _spread_first_batches(ledger: Ledger, starts: Ints, stops: Ints) -> None:
+    """A report out of nothing that opens a wait is a batch too, as long as the one after it."""
+    cases, firsts = ledger.cases, starts - 1
+    opens = (stops - starts >= BATCH_WAIT) & (cases[firsts] > 0) & (ledger.span[firsts] == 1)
+    firsts, waits = firsts[opens], np.minimum(stops - starts, 13)[opens]
+    before = firsts[:, None] - np.arange(1, 15)
+    free = ~(cases[before] > 0) & ~ledger.sure[before] & (ledger.notes[before] != Repair.EXCLUDED)
+    empty = np.logical_and.accumulate(free, axis=1)
+    room = np.minimum((empty & ledger.inside[before]).sum(axis=1), waits)
+    alone = empty[:, BATCH_WAIT - 1]
+    spread(ledger, (firsts - room)[alone & (room > 0)], firsts[alone & (room > 0)] + 1)

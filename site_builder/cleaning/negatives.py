@@ -1,0 +1,89 @@
+"""Negative counts: a running total that jumped and came back, or was revised down for good."""
+
+import numpy as np
+
+from site_builder.arrays import Bools, Floats, Ints
+from site_builder.cleaning.ledger import Ledger, runs
+from site_builder.cleaning.model import Repair
+
+REACH = 14  # days between an error and its correction
+MAX_PARTNERS = 3  # an error can be made, or taken back, in steps
+_OFFSETS = np.arange(-REACH, REACH + 1)
+
+
+def repair_negatives(ledger: Ledger) -> None:
+    cases = ledger.cases
+    starts, stops = runs(cases < 0)
+    if starts.size == 0:
+        return
+    _share_bounces(ledger, starts, stops)
+    revised = np.flatnonzero(cases < 0)
+    # On a weekday that never has a report, no report is lost with the negative count.
+    off_day = (cases[revised - 7] == 0) & (cases[revised - 14] == 0)
+    cases[revised] = np.where(off_day, 0.0, np.nan)
+    ledger.notes[revised], ledger.span[revised] = Repair.REVISION, np.inf
+
+
+def _share_bounces(ledger: Ledger, starts: Ints, stops: Ints) -> None:
+    """Let each run of negative days share its net count with the days that cancel it."""
+    cases = ledger.cases
+    level = _median_report(cases, starts)
+    days = starts[:, None] + _OFFSETS
+    counts, usual = cases[days], _usual(cases, days, level[:, None])
+    negative = (_OFFSETS >= 0) & (days < stops[:, None])
+    deficit = np.where(negative, usual - counts, 0).sum(axis=1)
+    owed = -np.where(negative, counts, 0).sum(axis=1)
+
+    # The nearest reports need less evidence than days further off.
+    reports = counts > 0
+    nearest = reports & (np.abs(_count_from_middle(reports)) == 1)
+    cancels = nearest & (counts == owed[:, None])
+    eligible = (nearest & (counts >= 1.5 * usual)) | (counts >= 3 * usual)
+    members, residual = _match(np.where(eligible, counts - usual, np.nan), deficit)
+    matched = (np.abs(residual) <= deficit / 2) & (residual <= 3 * level + 10)
+    exact = ~matched & cancels.any(axis=1)
+    members[exact] = _OFFSETS[cancels[exact].argmax(axis=1), None] == _OFFSETS
+    members |= negative
+
+    for row in np.flatnonzero((matched | exact) & (stops - starts <= REACH)):
+        shared = days[row, members[row]]
+        net = cases[shared].sum()
+        if net >= 0 and not ledger.notes[shared].any():
+            cases[shared] = net / shared.size
+            ledger.notes[shared], ledger.span[shared] = Repair.BOUNCE, shared.size
+
+
+def _median_report(cases: Floats, days: Ints) -> Floats:
+    """The lower median of the positive counts nearby; 1 where there is at most one."""
+    counts = cases[days[:, None] + _OFFSETS]
+    reports = (counts > 0).sum(axis=1)
+    ordered = np.sort(np.where(counts > 0, counts, np.inf), axis=1)
+    return np.where(reports > 1, ordered[np.arange(days.size), (reports - 1) // 2], 1.0)
+
+
+def _usual(cases: Floats, days: Ints, level: Floats) -> Floats:
+    """The reports a week before and after each day, kept near ``level`` against their errors."""
+    before, after = cases[days - 7], cases[days + 7]
+    before, after = np.where(before > 0, before, after), np.where(after > 0, after, before)
+    usual: Floats = np.clip(np.where(before > 0, (before + after) / 2, level), level / 4, 3 * level)
+    return usual
+
+
+def _count_from_middle(reports: Bools) -> Ints:
+    """Number each row's reports -1, -2, ... before its middle and 1, 2, ... after it."""
+    so_far = np.cumsum(reports, axis=1)
+    return so_far - so_far[:, [REACH]] - (_OFFSETS < 0)
+
+
+def _match(excess: Floats, deficit: Floats) -> tuple[Bools, Floats]:
+    """Pick the days whose excess best cancels each row's deficit; return them and what is left."""
+    rows = np.arange(deficit.size)
+    chosen = np.zeros(excess.shape, np.bool_)
+    residual = -deficit
+    for _ in range(MAX_PARTNERS):
+        left = np.where(chosen | np.isnan(excess), np.inf, np.abs(residual[:, None] + excess))
+        best = left.argmin(axis=1)
+        helps = left[rows, best] < np.abs(residual) - deficit / 10
+        chosen[rows[helps], best[helps]] = True
+        residual = residual + np.where(helps, excess[rows, best], 0)
+    return chosen, residual

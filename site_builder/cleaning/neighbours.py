@@ -1,0 +1,91 @@
+"""What the days around a day say about it. Unknown days are skipped throughout."""
+
+import numpy as np
+
+from site_builder.arrays import Floats, Ints
+from site_builder.jit import kernel
+
+FEW_CASES = 30.0  # too few to show a weekday pattern
+PRIOR_SCATTER = 0.3  # counts as much as three observed days
+
+
+@kernel
+def mean_between(values: Floats, starts: Ints, stops: Ints) -> Floats:
+    """The mean of each stretch; NaN where nothing in it is known."""
+    means = np.empty(starts.size)
+    for i in range(starts.size):
+        total = known = 0.0
+        for day in range(starts[i], stops[i]):
+            if not np.isnan(values[day]):
+                total += values[day]
+                known += 1
+        means[i] = total / known
+    return means
+
+
+@kernel
+def expected(values: Floats, days: Ints) -> Floats:
+    """Estimate each day from the same weekday up to two weeks away, scaled to its own week.
+
+    The scale compares the six days on either side with the same days of those weeks, so steady
+    growth and a weekday pattern both carry over. With few cases it is the plain mean of those days.
+    """
+    estimates = np.empty(days.size)
+    for i in range(days.size):
+        day = days[i]
+        total = known = top = 0.0
+        for near in range(day - 7, day + 8):
+            if near != day and not np.isnan(values[near]):
+                total += values[near]
+                known += 1
+                top = max(top, values[near])
+        scaled = there = 0.0
+        for twin in range(day - 14, day + 15, 7):
+            if twin == day or np.isnan(values[twin]):
+                continue
+            here = 0.0
+            for step in range(-6, 7):
+                if step != 0 and not np.isnan(values[day + step] + values[twin + step]):
+                    here += values[day + step]
+                    there += values[twin + step]
+            scaled += values[twin] * here
+        estimates[i] = min(scaled / there, 2 * top) if there >= FEW_CASES else total / known
+    return estimates
+
+
+@kernel
+def scatter(values: Floats, days: Ints) -> Floats:
+    """The standard deviation of a log count within three weeks of each day.
+
+    It comes from how a day's week-on-week ratio differs from the day before's, in which neither
+    growth nor weekdays have a part. Zeros are left out, as they may be missed reports.
+    """
+    deviations = np.empty(days.size)
+    for i in range(days.size):
+        total, known = 3 * PRIOR_SCATTER, 3.0
+        for day in range(days[i] - 20, days[i] + 21):
+            one, other = values[day] * values[day - 8], values[day - 1] * values[day - 7]
+            if one > 0 and other > 0:
+                # A bounded stand-in for the log ratio of four counts, whose mean size is 1.6 sd.
+                total += 2 * abs(one - other) / (one + other) / 1.6
+                known += 1
+        deviations[i] = total / known
+    return deviations
+
+
+@kernel
+def weekday_share(values: Floats, days: Ints) -> Floats:
+    """How each day's weekday compares with all days within three weeks; 1 if it has no cases."""
+    shares = np.empty(days.size)
+    for i in range(days.size):
+        total = known = same = same_known = 0.0
+        for near in range(days[i] - 21, days[i] + 22):
+            if near != days[i] and not np.isnan(values[near]):
+                total += values[near]
+                known += 1
+        for twin in range(days[i] - 21, days[i] + 22, 7):
+            if twin != days[i] and not np.isnan(values[twin]):
+                same += values[twin]
+                same_known += 1
+        shares[i] = same / same_known / (total / known) if same > 0 else 1.0
+    return shares

@@ -1,0 +1,51 @@
+"""Share a total among the days that it covers."""
+
+import numpy as np
+
+from site_builder.arrays import Ints
+from site_builder.cleaning.ledger import Ledger, days_of, sum_per_run
+from site_builder.cleaning.model import Repair
+from site_builder.cleaning.neighbours import mean_between
+
+SHORTEST_TILTED = 5
+STEEPEST = 0.2  # growth a day
+
+
+def spread(ledger: Ledger, starts: Ints, stops: Ints) -> None:
+    """Share each run's total evenly. Runs that touch are batches; others are late reports."""
+    lengths, days = stops - starts, days_of(starts, stops)
+    totals = sum_per_run(np.nan_to_num(ledger.cases[days]), lengths)
+    ledger.cases[days] = np.repeat(totals / lengths, lengths)
+    ledger.span[days] = np.repeat(lengths, lengths)
+    ledger.block[days], ledger.block[starts] = 0, lengths
+    notes = ledger.notes
+    notes[days[~np.isin(notes[days], (Repair.BOUNCE, Repair.REVISION))]] = Repair.CATCH_UP
+
+    firsts = np.flatnonzero(ledger.block)
+    ends = firsts + ledger.block[firsts]
+    touching = np.flatnonzero(ends[:-1] == firsts[1:])
+    batches = np.concatenate([touching, touching + 1])
+    days = days_of(firsts[batches], ends[batches])
+    notes[days[notes[days] == Repair.CATCH_UP]] = Repair.BATCH
+
+
+def follow_trend(ledger: Ledger) -> None:
+    """Tilt long blocks towards the days around them, as steps would make R swing every week."""
+    cases = ledger.cases
+    starts = np.flatnonzero(ledger.block >= SHORTEST_TILTED)
+    lengths = ledger.block[starts]
+    stops, rate = starts + lengths, cases[starts]
+    distance = (lengths + 7) / 2
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rise_in = np.log(rate / mean_between(cases, starts - 7, starts)) / distance
+        rise_out = np.log(mean_between(cases, stops, stops + 7) / rate) / distance
+        # The harmonic mean stays near the gentler slope, and is 0 at a peak or trough.
+        slope = np.where(rise_in * rise_out > 0, 2 / (1 / rise_in + 1 / rise_out), 0)
+    slope = np.where(np.isnan(rise_out) & np.isfinite(rise_in), rise_in, slope)
+    slope = np.where(np.isnan(rise_in) & np.isfinite(rise_out), rise_out, slope)
+    limit = np.minimum(STEEPEST, 2 / lengths)
+    days = days_of(starts, stops)
+    shape = np.exp(
+        np.repeat(np.clip(slope, -limit, limit), lengths) * (days - np.repeat(starts, lengths))
+    )
+    cases[days] = shape * np.repeat(rate * lengths / sum_per_run(shape, lengths), lengths)

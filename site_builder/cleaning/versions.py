@@ -1,0 +1,52 @@
+"""A series as it would have been repaired on each of many earlier days, in one pass."""
+
+import numpy as np
+
+from site_builder.arrays import Bools, Floats, Ints
+from site_builder.cleaning.ledger import Ledger
+from site_builder.cleaning.model import Cleaned, Repair
+from site_builder.cleaning.negatives import REACH
+from site_builder.cleaning.series import apply_rules
+
+# A day's repair depends on the spread counts of this many days before it; those depend on where
+# the silence that they are in began; and that depends on this many days of reports before it.
+_SPREAD_DAYS = 56
+_REPORT_DAYS = 100
+
+
+def clean_versions(
+    reported: Floats, sure: Bools, excluded: Bools, stops: Ints, ends: Ints, days: int
+) -> Cleaned:
+    """Row i holds the ``days`` days before ``ends[i]``, repaired from ``reported[:stops[i]]``."""
+    reports = np.flatnonzero(_plain_reports(reported, excluded))
+    earlier = np.searchsorted(reports, ends - days - _SPREAD_DAYS) - 1
+    starts = np.maximum(np.append(reports, 0)[earlier] - _REPORT_DAYS, 0)
+    rows = np.flatnonzero(stops > np.maximum(ends - days, 0))
+    result = unknown_days(ends.size, days)
+    if rows.size == 0:
+        return result
+    cuts = [slice(*cut) for cut in zip(starts[rows].tolist(), stops[rows].tolist(), strict=True)]
+    ledger = Ledger.of(reported, sure, excluded, cuts)
+    apply_rules(ledger)
+    firsts = (ends[rows] - days).tolist()
+    for row, first, cut, stop in zip(
+        rows.tolist(), firsts, cuts, ledger.stops.tolist(), strict=True
+    ):
+        kept = slice(stop - cut.stop + max(first, 0), stop)
+        place = row, slice(max(-first, 0), cut.stop - first)
+        result.cases[place], result.span[place] = ledger.cases[kept], ledger.span[kept]
+        result.notes[place] = ledger.notes[kept]
+    return result
+
+
+def unknown_days(rows: int, days: int) -> Cleaned:
+    shape = rows, days
+    return Cleaned(
+        np.full(shape, np.nan), np.full(shape, Repair.UNKNOWN, np.uint8), np.full(shape, np.inf)
+    )
+
+
+def _plain_reports(reported: Floats, excluded: Bools) -> Bools:
+    """Positive counts that no negative one can cancel, so that they surely end a silence."""
+    negative = np.convolve(reported < 0, np.ones(2 * REACH + 1))[REACH:-REACH] > 0
+    return (reported > 0) & ~excluded & ~negative
