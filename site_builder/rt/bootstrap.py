@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from site_builder.arrays import Bools, Floats, Ints
+from site_builder.arrays import Bools, Floats
 from site_builder.errors import InputError
 from site_builder.jit import kernel
 from site_builder.messages import translatable
@@ -13,7 +13,7 @@ from site_builder.rt.imported import local_cases
 from site_builder.rt.inputs import as_assumptions, as_counts
 from site_builder.rt.intervals import ratio_interval
 from site_builder.rt.model import Assumptions, Counts, Estimate, Method
-from site_builder.rt.smoothing import loess
+from site_builder.rt.smoothing import loess, loess_leverage
 from site_builder.rt.windows import (
     WEEK,
     first_known,
@@ -24,8 +24,9 @@ from site_builder.rt.windows import (
 _Singles = NDArray[np.float32]  # a spread needs few digits, and twice as many fit in a register
 
 _REPLICATES = 200
-_TREND_DAYS = 21
+_TREND_DAYS = 57  # a shorter trend takes up the very noise that moves a week's ratio
 _FARTHEST_WEEKS = 6
+_BLOCKS = 2 * _FARTHEST_WEEKS + 1
 _HALF_CASE = np.float32(0.5)  # stands in for an empty week, whose ratio has no logarithm
 
 
@@ -72,28 +73,29 @@ def _estimate(
     weights = assumptions.generation.weights
     cases, pressure = weekly_sums(counts, weights)
     log_sd = np.full(cases.size, np.nan)
-    wanted = ~np.isnan(cases + pressure)
-    if wanted.any():
+    if not np.isnan(cases + pressure).all():
         days = slice(first_known(counts.cases), None)
         local = local_cases(counts)[days]
         imported = np.nan_to_num(counts.cases[days]) - np.nan_to_num(local)
-        log_sd[days][wanted[days]] = _log_ratio_sd(
-            local, imported, weights, np.flatnonzero(wanted[days]), seed, replicates
-        )
+        log_sd[days] = _log_ratio_sd(local, imported, weights, seed, replicates)
     # A short series, or counts spread over several days, leave too little noise to resample.
     return ratio_interval(cases, pressure, np.maximum(log_sd, np.maximum(cases, 1.0) ** -0.5))
 
 
 def _log_ratio_sd(
-    local: Floats, imported: Floats, weights: Floats, days: Ints, seed: int, replicates: int
+    local: Floats, imported: Floats, weights: Floats, seed: int, replicates: int
 ) -> Floats:
     logs = np.log1p(local)
     trend = loess(logs, _TREND_DAYS)
+    # Residuals vary less than the noise: the trend follows them, and the blocks on offer are few.
+    residuals = (logs - trend) * np.sqrt(
+        _BLOCKS / (_BLOCKS - 1) / (1 - loess_leverage(_TREND_DAYS))
+    )
     draws = np.random.default_rng(seed).random((local.size // WEEK + 2, replicates))
     whole_block = ~np.isnan(window_sum(logs)[WEEK - 1 :])
-    weeks = _resampled_weeks(np.exp(trend), np.exp(logs - trend), whole_block, draws)
+    weeks = _resampled_weeks(np.exp(trend), np.exp(residuals), whole_block, draws)
     imported_pressure = lagged_sum(lagged_sum(imported, weights), np.ones(WEEK))
-    ratios = _ratios(weeks, weights.astype(np.float32), imported_pressure, days)
+    ratios = _divide_by_pressure(weeks, weights.astype(np.float32), imported_pressure)
     np.log(ratios, out=ratios)
     ratios -= ratios.mean(axis=1, keepdims=True)
     return np.sqrt(np.einsum("ij,ij->i", ratios, ratios).astype(np.float64) / (replicates - 1))
@@ -109,7 +111,7 @@ def _resampled_weeks(level: Floats, noise: Floats, whole_block: Bools, draws: Fl
     replicates = draws.shape[1]
     weeks = np.empty((level.size, replicates), np.float32)
     recent = np.zeros((WEEK, replicates), np.float32)
-    shift, choices = np.zeros(replicates, np.int64), np.zeros(2 * _FARTHEST_WEEKS + 1, np.int64)
+    shift, choices = np.zeros(replicates, np.int64), np.zeros(_BLOCKS, np.int64)
     for day in range(level.size):
         found = choices[0] = 0
         for move in range(-_FARTHEST_WEEKS * WEEK, _FARTHEST_WEEKS * WEEK + 1, WEEK):
@@ -130,22 +132,22 @@ def _resampled_weeks(level: Floats, noise: Floats, whole_block: Bools, draws: Fl
 
 
 @kernel
-def _ratios(weeks: _Singles, weights: _Singles, imported_pressure: Floats, days: Ints) -> _Singles:
-    """A week's infectiousness is the weighted sum of earlier weeks' cases."""
+def _divide_by_pressure(weeks: _Singles, weights: _Singles, imported_pressure: Floats) -> _Singles:
+    """Overwrite each week with its R, from the end, as it needs only the weeks before it."""
     replicates = weeks.shape[1]
-    ratios, pressure = np.empty((days.size, replicates), np.float32), np.empty_like(weeks[0])
-    for row in range(days.size):
-        day = days[row]
+    pressure = np.empty(replicates, np.float32)
+    for day in range(len(weeks) - 1, -1, -1):
         for replicate in range(replicates):
             pressure[replicate] = imported_pressure[day]
         for lag in range(1, min(weights.size, day + 1)):
-            weight, earlier = weights[lag], np.uint64(day - lag)
+            weight, earlier = weights[lag], weeks[day - lag]
             for replicate in range(replicates):
-                pressure[replicate] += weight * weeks[earlier, replicate]
+                pressure[replicate] += weight * earlier[replicate]
+        week = weeks[day]
         for replicate in range(replicates):
-            cases = max(weeks[day, replicate], _HALF_CASE)
-            ratios[row, replicate] = cases / max(pressure[replicate], _HALF_CASE)
-    return ratios
+            cases = max(week[replicate], _HALF_CASE)
+            week[replicate] = cases / max(pressure[replicate], _HALF_CASE)
+    return weeks
 
 
 METHOD = Method(

@@ -21,14 +21,19 @@ def savitzky_golay(values: Floats, days: int, degree: int) -> Floats:
 
 
 def loess(values: Floats, days: int) -> Floats:
-    """Fit a tricube-weighted line to the ``days`` (odd) around each day, or to all there are."""
+    """Fit a tricube-weighted parabola to the ``days`` (odd) around each day, or all there are."""
     smooth = values.copy()
     for stretch in _known_stretches(values):
         size = values[stretch].size
         if size >= 3:
             longest_odd = size - 1 + size % 2
-            smooth[stretch] = _apply(_fit_weights(min(days, longest_odd), 1, True), values[stretch])
+            smooth[stretch] = _apply(_fit_weights(min(days, longest_odd), 2, True), values[stretch])
     return smooth
+
+
+def loess_leverage(days: int) -> float:
+    """The weight of a day's own value in its `loess` fit, away from the ends."""
+    return float(_fit_weights(days, 2, True)[days // 2, days // 2])
 
 
 def _known_stretches(values: Floats) -> list[slice]:

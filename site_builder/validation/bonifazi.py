@@ -74,17 +74,15 @@ def _variant_checks(cases: Floats) -> Iterator[Check]:
 
 
 def _agreement_checks(cases: Floats) -> Iterator[Check]:
-    """The paper judges by eye; the ranges are ours, for estimates of the same infection date."""
+    """The paper judges by eye, so the ranges are ours."""
     counts, assumptions = Counts(cases), Assumptions(generation_time("cereda"))
     ours = growth(cases, assumptions.generation).r
-    for method_id, verdict, largest in (
-        ("cori", "very good", 0.1),
-        ("wallinga_teunis", "very good", 0.1),
-        ("bettencourt_ribeiro", "good", 0.15),
-        ("rki_smoothed", "reasonable", 0.2),
+    for method_id, lead, verdict, largest in (
+        ("cori", 0, "very good", 0.1),
+        ("wallinga_teunis", round(assumptions.generation.mean), "very good", 0.1),  # by infector
+        ("bettencourt_ribeiro", 0, "good", 0.15),
+        ("rki_smoothed", 0, "reasonable", 0.2),
     ):
-        method = METHODS[method_id]
-        lead = int(METHODS["growth"].lag_days(assumptions) - method.lag_days(assumptions))
-        other = days_before(method.run(counts, assumptions, 0).r, lead)
+        other = days_before(METHODS[method_id].run(counts, assumptions, 0).r, lead)
         quantity = f"Italy: mean distance of growth from {method_id} (Figure 4)"
         yield between(quantity, verdict, float(np.abs(ours - other)[_AUTUMN].mean()), 0, largest)

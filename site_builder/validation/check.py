@@ -57,9 +57,6 @@ def skipped(quantity: str, printed: str, source_id: str) -> Check:
 
 def between(quantity: str, printed: str, ours: float, lowest: float, highest: float) -> Check:
     """Hold ``ours`` in a range, for a claim that a paper makes in words or in a chart."""
-    if math.isinf(highest):
-        tolerance = f"{lowest:g} or more"
-    else:
-        tolerance = f"{lowest:g} to {highest:g}"
+    tolerance = f"{lowest:g} or more" if math.isinf(highest) else f"{lowest:g} to {highest:g}"
     outcome: Outcome = "ok" if lowest <= ours <= highest else "FAILED"
     return Check(quantity, printed, f"{ours:.4g}", tolerance, outcome)
