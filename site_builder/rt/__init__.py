@@ -5,9 +5,11 @@ from site_builder.rt.bettencourt_ribeiro import bettencourt_ribeiro
 from site_builder.rt.bootstrap import bootstrap
 from site_builder.rt.cori import cori
 from site_builder.rt.fraser import fraser
+from site_builder.rt.generation_model import generation
 from site_builder.rt.generation_time import GenerationTime, generation_time
 from site_builder.rt.growth import growth, growth_fixed, growth_width
 from site_builder.rt.model import Estimate
+from site_builder.rt.momentum import momentum
 from site_builder.rt.rki import rki
 from site_builder.rt.rki_smoothed import rki_smoothed
 from site_builder.rt.trend import Trend, doubling_time, trend
@@ -23,10 +25,12 @@ __all__ = [
     "cori",
     "doubling_time",
     "fraser",
+    "generation",
     "generation_time",
     "growth",
     "growth_fixed",
     "growth_width",
+    "momentum",
     "rki",
     "rki_smoothed",
     "trend",
