@@ -13,7 +13,8 @@ from site_builder.severity.kernels import death_delay, delayed
 WINDOW_DAYS = 28
 FEWEST_DEATHS = 10
 _FEWEST_KNOWN_DAYS = 21
-_FEWEST_BATCHES = 2.0  # with fewer, one report decides the ratio
+_FEWEST_BATCHES = 2.0  # deaths over their dispersion, which is what they are worth as a count
+_LARGEST_REPORT = 0.9  # about the share of a window's deaths that one day may hold
 _MOST_GUESSED = 0.1  # the share of the denominator that may rest on unknown cases
 _LONGEST_SILENCE_DAYS = 13  # a longer run of zeros means that nobody died
 _DISPERSION_DAYS = 56
@@ -69,11 +70,11 @@ def case_fatality_ratio(
     due = _until_reported(np.where(known, due, 0.0), died)
     recent_deaths, recent_due = _trailing(died, WINDOW_DAYS), _trailing(due, WINDOW_DAYS)
     dispersion = _dispersion(died, due)
-    batch = np.maximum(dispersion, _divide(_trailing(died**2, WINDOW_DAYS), recent_deaths))
     shown = (
         known
         & (_trailing(known.astype(np.float64), WINDOW_DAYS) >= _FEWEST_KNOWN_DAYS)
-        & (recent_deaths >= np.maximum(FEWEST_DEATHS - 1e-6, _FEWEST_BATCHES * batch))
+        & (recent_deaths >= np.maximum(FEWEST_DEATHS - 1e-6, _FEWEST_BATCHES * dispersion))
+        & (_trailing(died**2, WINDOW_DAYS) < (_LARGEST_REPORT * recent_deaths) ** 2)
         & (recent_deaths <= recent_due)
     )
     ratio = recent_deaths[shown] / recent_due[shown]

@@ -27,17 +27,28 @@ class Delay:
     mean_uncertainty: float = 0.0
     sd_uncertainty: float = 0.0
 
+    def __post_init__(self) -> None:
+        errors = (self.mean_uncertainty, self.sd_uncertainty)
+        if not all(0.1 <= days < math.inf for days in (self.mean, self.sd)) or not all(
+            0 <= days < KERNEL_DAYS for days in errors
+        ):
+            raise InputError(
+                f"Found a delay of mean {self.mean:g} and sd {self.sd:g} days, uncertain by "
+                f"{errors[0]:g} and {errors[1]:g}. Give 0.1 days or more for the first two, "
+                f"and 0 to {KERNEL_DAYS} for the others."
+            )
+
     @property
     def shape(self) -> float:
         return float((self.sd / self.mean) ** -1.086)
 
     @property
-    def scale(self) -> float:
-        return self.mean * math.exp(-math.lgamma(1 + 1 / self.shape))
+    def log_scale(self) -> float:
+        return math.log(self.mean) - math.lgamma(1 + 1 / self.shape)
 
     def weights(self) -> Floats:
         """The density on whole days from 1, as in the paper: at 0 it can be infinite."""
-        log_power = self.shape * np.log(np.arange(1, KERNEL_DAYS) / self.scale)
+        log_power = self.shape * (np.log(np.arange(1, KERNEL_DAYS)) - self.log_scale)
         log_density = log_power - np.exp(np.minimum(log_power, 700))
         density = np.exp(log_density - log_density.max()) / np.arange(1, KERNEL_DAYS)
         return np.concatenate(([0.0], density / density.sum()))
@@ -83,6 +94,8 @@ def delayed(series: Floats, weights: Floats) -> Floats:
 
 def _one_after_another(first: Floats, second: Floats) -> Floats:
     both = delayed(first, second)
+    if both.sum() < 0.5:
+        raise InputError(f"The delays add up to over {KERNEL_DAYS} days. Give shorter ones.")
     return both / float(both.sum())
 
 
