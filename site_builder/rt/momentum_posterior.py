@@ -36,8 +36,8 @@ def fit(windows: Windows, k: float) -> Fit:
     peak, curvature = _climb(profile, r)
     trial_shape = np.maximum(curvature, PRIOR_SHAPE)
     x = np.log(trial_shape / _gamma_quantile(trial_shape, _OUTER_SCORES))
-    rows = np.arange(r.size)
-    drop = [peak - profile.at(r * np.exp(side), rows, keep=False)[0] for side in x]
+    twice = np.tile(np.arange(r.size), 2)
+    drop = peak - profile.at((r * np.exp(x)).ravel(), twice, keep=False)[0].reshape(x.shape)
     # An inverse gamma's log density falls by shape * x + scale / r * (exp(-x) - 1).
     bend = np.expm1(-x)
     determinant = x[0] * bend[1] - x[1] * bend[0]

@@ -11,12 +11,13 @@ never mix, and one that has converged stands still, so no result depends on its 
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from site_builder.arrays import Floats, Ints
 from site_builder.jit import kernel
-from site_builder.rt.momentum_window import PRIOR_SCALE, PRIOR_SHAPE, Windows
+from site_builder.rt.momentum_window import PRIOR_SCALE, PRIOR_SHAPE, Layout, Windows
 
 _VECTOR, _MOST_LANES = 8, 64
 _MOST_PASSES = 200
@@ -28,11 +29,8 @@ class Profile:
     """The profile of each window, evaluated from that window's last kept solution."""
 
     def __init__(self, windows: Windows, k: float, r: Floats) -> None:
-        w = windows.layout.transmission
-        rows, columns = np.tril_indices(w.shape[0])
-        # Times a vector D, the third gives the lower triangle of W diag(D) W', row after row.
-        self._matrices = w, w.T.copy(), w[rows] * w[columns]
-        self._c = w.sum(axis=0)[:, None]
+        self._matrices = _matrices(windows.layout)
+        self._c = windows.layout.transmission.sum(axis=0)[:, None]
         self._k, self._a, self._y = k, k * windows.infectors, windows.infected
         self.theta = r[:, None] * windows.infectors
         self.z = (windows.infected > 0).astype(np.float64)
@@ -50,15 +48,23 @@ class Profile:
         inverse_d, sums = np.empty_like(a), np.zeros((len(lanes), 3, lanes.shape[1]))
         _maximise(*self._matrices, a, y, rate[:, None] + self._c, rate, theta, z, inverse_d, sums)
         if keep:
-            self.theta[rows] = np.hstack(theta).T[: rows.size]
-            self.z[rows] = np.hstack(z).T[: rows.size]
+            self.theta[rows[lanes]] = theta.transpose(0, 2, 1)
+            self.z[rows[lanes]] = z.transpose(0, 2, 1)
         decrement, total, spread = sums.transpose(1, 0, 2)
         fit = _sum_of_logs(a, inverse_d * rate[:, None]) - _sum_of_logs(y, z) - decrement / 2
         pull = PRIOR_SCALE / r + rate * total
         value = fit - PRIOR_SHAPE * np.log(r) - PRIOR_SCALE / r
         slope = pull - PRIOR_SHAPE - a.sum(axis=1)
         curvature = np.maximum(pull - rate**2 * spread, 1)
-        return np.reshape([value, slope, curvature], (3, -1))[:, : rows.size]
+        return np.reshape([value, slope, curvature], (3, lanes.size))[:, : rows.size]
+
+
+@lru_cache(maxsize=8)
+def _matrices(layout: Layout) -> tuple[Floats, Floats, Floats]:
+    """W, W', and the matrix that turns D into the lower triangle of W diag(D) W', row by row."""
+    w = layout.transmission
+    rows, columns = np.tril_indices(w.shape[0])
+    return w, w.T.copy(), w[rows] * w[columns]
 
 
 def _blocks(size: int) -> Ints:

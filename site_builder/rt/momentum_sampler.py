@@ -76,7 +76,7 @@ def ess_warning(estimate: Estimate) -> str | None:
     return (
         f"The effective sample size is under {_LOWEST_SOUND_ESS:,} on {poor.size} "
         f"{'day' if poor.size == 1 else 'days'} (lowest {poor.min():.0f}; see {_ESS}). Those "
-        "intervals are rough. The usual causes are a backlog after days without cases, or a large k."
+        "intervals are rough. The usual cause is a backlog after days without cases, or a large k."
     )
 
 
