@@ -1,15 +1,17 @@
 """What a source's settings mean for its regions: assumptions, rules and events."""
 
 import difflib
+from collections.abc import Mapping
 
 import numpy as np
 
 from site_builder.analysis.model import Rules
-from site_builder.arrays import Bools
+from site_builder.arrays import Bools, Floats
 from site_builder.config import Exclusion, SourceSettings, TableSettings
 from site_builder.errors import InputError
 from site_builder.rt.generation_time import generation_time
 from site_builder.rt.model import Assumptions
+from site_builder.severity.kernels import death_delay
 from site_builder.sources.model import Event, Region, Source
 
 
@@ -21,12 +23,20 @@ def assumptions_for(settings: SourceSettings, source: Source) -> Assumptions:
     return Assumptions(generation, settings.covid_presets, settings.k, source.weekly)
 
 
-def rules_for(settings: SourceSettings, source: Source, raw: bool) -> Rules:
+def death_delay_for(settings: SourceSettings, source: Source) -> Floats | None:
+    try:
+        return None if settings.death_delay is None else death_delay(settings.death_delay)
+    except InputError as error:
+        raise InputError(f"[sources.{source.id}], death_delay: {error}") from None
+
+
+def rules_for(
+    settings: SourceSettings, source: Source, exclusions: Mapping[str, list[Exclusion]], raw: bool
+) -> Rules:
     excluded: dict[str, Bools] = {}
-    for region_id, exclusions in exclusions_by_region(settings, source).items():
-        region = source.by_id[region_id]
-        days = excluded[region_id] = np.zeros(region.reported.size, dtype=np.bool_)
-        for exclusion in exclusions:
+    for region in (region for region in source.regions if region.id in exclusions):
+        days = excluded[region.id] = np.zeros(region.reported.size, dtype=np.bool_)
+        for exclusion in exclusions[region.id]:
             first, last = (region.day_of(day) for day in exclusion.days)
             days[max(first, 0) : max(last + 1, 0)] = True
     raw = raw or (isinstance(settings, TableSettings) and settings.raw)

@@ -4,7 +4,8 @@ import functools
 import gettext
 import io
 import math
-from datetime import date
+import unicodedata
+import datetime
 
 from babel import Locale
 from babel.dates import format_date
@@ -31,7 +32,7 @@ class Language:
         self.thousands = get_group_symbol(self.locale)
         self._marks = str.maketrans({".": self.decimal, ",": self.thousands, "-": "−"})
         self._percent_sign = str(self.locale.percent_formats[None].suffix[0])
-        self._dates: dict[tuple[date, str], str] = {}
+        self._dates: dict[tuple[datetime.date, str], str] = {}
 
     def gettext(self, message: str) -> str:
         # The empty message would give the catalogue's header.
@@ -57,13 +58,24 @@ class Language:
         text = self.number(None if share is None else 100 * share, decimals, signed=signed)
         return text if text == NO_VALUE else text + self._percent_sign
 
-    def date(self, day: date, style: str = "long") -> str:
+    def share(self, share: float) -> str:
+        """A percentage that may be far below 1, to two significant digits."""
+        return self.significant(100 * share) + self._percent_sign
+
+    def incidence(self, value: float | None) -> str:
+        return self.number(value, 1 if value and value < 100 else 0)
+
+    def rounded(self, count: float) -> str:
+        """A forecast count, without digits that it cannot vouch for."""
+        return self.significant(count) if count >= 100 else self.number(count)
+
+    def date(self, day: datetime.date, style: str = "long") -> str:
         """``style`` is "long", "medium" or a CLDR pattern such as "MMMM y"."""
         if (day, style) not in self._dates:
             self._dates[day, style] = format_date(day, style, self.locale)
         return self._dates[day, style]
 
-    def period(self, first: date, last: date) -> str:
+    def period(self, first: datetime.date, last: datetime.date) -> str:
         if first == last:
             return self.date(first, "medium")
         return f"{self.date(first, 'medium')} – {self.date(last, 'medium')}"
@@ -94,3 +106,10 @@ def _catalogue(code: str) -> gettext.NullTranslations:
         write_mo(compiled, read_po(file))
     compiled.seek(0)
     return gettext.GNUTranslations(compiled)
+
+
+def sort_key(name: str) -> str:
+    """Puts Österreich among the Os."""
+    return "".join(
+        c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
+    ).casefold()

@@ -11,6 +11,8 @@ import plotly.graph_objects as go
 from site_builder.render.assets import asset_folder
 from site_builder.render.language import Language, language
 from site_builder.render.theme import figures_json
+from site_builder.render.sparklines import spark_path
+from site_builder.render.wording import trend_words, verdict
 from site_builder.sources.model import Source
 
 
@@ -89,6 +91,9 @@ def _environment(spoken: Language, frame: Frame) -> jinja2.Environment:
     environment.install_gettext_translations(spoken.translations, newstyle=True)  # type: ignore[attr-defined]
     environment.globals |= {
         "site": frame,
+        "spark_path": spark_path,
+        "trend_words": trend_words,
+        "verdict": verdict,
         "language": spoken,
         "languages": [language(code) for code in frame.languages],
     }
@@ -96,6 +101,9 @@ def _environment(spoken: Language, frame: Frame) -> jinja2.Environment:
         "number": spoken.number,
         "significant": spoken.significant,
         "percent": spoken.percent,
+        "share": spoken.share,
+        "incidence": spoken.incidence,
+        "rounded": spoken.rounded,
         "date": spoken.date,
         "listing": spoken.listing,
         "name": spoken.region_name,

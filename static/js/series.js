@@ -2,6 +2,7 @@
 //   table    "days" (the default), "forecast" or "dispersion"
 //   y        the column to draw, and `also` the columns that its hover text needs
 //   window   sum over that many days, up to each day;  `factor` multiplies the result
+//   plus     another column and its multiplier, to add;  `at` draws at a fixed height
 //   shift    days to add to the date
 //   rows     keep the rows whose column has one of these values;  `unless`: blank out those
 //   onlyOn   keep the rows in which this column is known
@@ -26,17 +27,24 @@ function trailingSums(values, days) {
   });
 }
 
+function valuesOf(table, { y, window, plus }) {
+  if (window) return trailingSums(table[y], window);
+  if (!plus) return table[y];
+  const [other, times] = plus;
+  return table[y].map((value, row) => (value === null ? null : value + times * table[other][row]));
+}
+
 function meets(table, row, conditions) {
   return Object.entries(conditions).map(([name, values]) => values.includes(table[name]?.[row]));
 }
 
 /** The trace with its data, or null if the region lacks them. */
 export function filled(trace, tables, factor = 1) {
-  const { table: name = "days", y, also = [], window, shift, words = {} } = trace.meta;
+  const { table: name = "days", y, also = [], shift, words = {} } = trace.meta;
   const { rows = {}, unless = {}, onlyOn = "date" } = trace.meta;
   const table = tables[name];
   if (!table?.[y]) return null;
-  const values = window ? trailingSums(table[y], window) : table[y];
+  const values = valuesOf(table, trace.meta);
   const scale = factor * (trace.meta.factor ?? 1);
   const kept = [...values.keys()].filter(
     (row) => table[onlyOn][row] !== null && meets(table, row, rows).every(Boolean),

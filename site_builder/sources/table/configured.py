@@ -18,7 +18,11 @@ def read_source(source_id: str, settings: TableSettings, downloader: Downloader)
     where = settings.url or str(settings.path)
     problem = None
     if settings.url:
-        fetched = downloader.fetch(settings.url, lambda data: parse_table(data, where, options))
+        fetched = downloader.fetch(
+            settings.url,
+            lambda data: parse_table(data, where, options),
+            rows=lambda table: table.records.day.size,
+        )
         table, problem = fetched.value, fetched.problem
     else:
         table = parse_table(*load(where), options)

@@ -1,0 +1,144 @@
+"""The files under ``data/``, which users build on."""
+
+import json
+from collections.abc import Iterable, Sequence
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from site_builder.analysis.estimates import applicable_methods
+from site_builder.analysis.forecasts import FORECAST_COLUMNS
+from site_builder.analysis.region import RegionSeries
+from site_builder.analysis.results import Results
+from site_builder.analysis.scoreboard import SCORE_COLUMNS
+from site_builder.analysis.summary import RegionSummary
+from site_builder.arrays import Floats
+from site_builder.cleaning import Repair
+from site_builder.render.csv_columns import Column, days_from, write_columns
+from site_builder.render.csv_rows import write_rows
+from site_builder.rt.methods import HEADLINE, METHODS
+from site_builder.rt.trend import Trend
+
+SCHEMA = 1
+
+_NOTES = ["", *(repair.name.lower() for repair in list(Repair)[1:])]
+_TRENDS = ["", *(trend.id for trend in list(Trend)[1:])]
+_DECIMALS = {"growth_rate": 4, "growth_rate_se": 4, "doubling_time": 1, "overdispersion": 1}
+
+
+def write_region(folder: Path, series: RegionSeries) -> None:
+    region, repaired = series.region, series.repaired
+
+    def count(name: str, values: Floats | None) -> list[Column]:
+        return [] if values is None else [Column(name, values, 2, trimmed=True)]
+
+    columns = [
+        *count("reported", region.reported),
+        *count("cases", repaired.counts.cases),
+        Column("note", repaired.notes.astype(np.float64), words=_NOTES),
+    ]
+    if series.estimates:
+        by_products = {name for each in series.estimates.by_method.values() for name in each.extra}
+        for name, values in series.estimates.columns.items():
+            columns.append(Column(name, values, _DECIMALS.get(name, 3), name in by_products))
+    columns.append(Column("trend", series.trend.astype(np.float64), words=_TRENDS))
+    columns += count("imported", repaired.counts.imported)
+    columns += count("deaths_reported", region.deaths) + count("deaths", repaired.deaths)
+    if ratio := series.fatality:
+        bounds = {"cfr": ratio.ratio, "cfr_lo": ratio.lo, "cfr_hi": ratio.hi}
+        columns += [Column(name, values, 6, trimmed=True) for name, values in bounds.items()]
+    if region.true_r is not None:
+        columns.append(Column("true_r", region.true_r, 3))
+    days = days_from(region.start, region.reported.size)
+    write_columns(folder / f"{region.id}.csv", days, columns)
+
+
+def write_source_files(folder: Path, results: Results) -> None:
+    if forecasts := results.forecasts:
+        _write_table(folder / "forecast.csv", FORECAST_COLUMNS, forecasts.rows())
+        _write_table(folder / "scores.csv", SCORE_COLUMNS, forecasts.scoreboard.rows())
+
+
+def _write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        write_rows(file, header, rows)
+
+
+def write_index(path: Path, everything: Sequence[Results]) -> None:
+    used = {
+        method.id
+        for results in everything
+        for method in applicable_methods(results.study.dataset.assumptions)
+    }
+    index = {
+        "schema": SCHEMA,
+        "sources": [_source(results) for results in everything],
+        "methods": [_method(method_id, everything) for method_id in METHODS if method_id in used],
+        "regions": [
+            _region(results.source.id, summary)
+            for results in everything
+            for summary in results.regions.values()
+        ],
+    }
+    text = json.dumps(index, ensure_ascii=False, allow_nan=False, indent=1, default=date.isoformat)
+    path.write_bytes(f"{text}\n".encode())
+
+
+def _source(results: Results) -> dict[str, object]:
+    source, settings = results.source, results.study.settings
+    assumptions = results.study.dataset.assumptions
+    return {
+        "id": source.id,
+        "name": source.name,
+        "credit": source.credit,
+        "status": source.status,
+        "last_date": source.last_date,
+        "weekly": source.weekly,
+        "generation_time": settings.generation_time,
+        "k": settings.k,
+        "delay_days": settings.delay_days,
+        "incomplete_days": settings.incomplete_days,
+        "lag_days": {
+            method.id: round(method.lag_days(assumptions), 2)
+            for method in applicable_methods(assumptions)
+        },
+    }
+
+
+def _method(method_id: str, everything: Sequence[Results]) -> dict[str, object]:
+    method = METHODS[method_id]
+    all_assumptions = (results.study.dataset.assumptions for results in everything)
+    return {
+        "id": method.id,
+        "name": method.name,
+        "citation": method.citation,
+        "headline": method.id == HEADLINE,
+        "looks_ahead": method.looks_ahead,
+        # For the first source that uses it; each source lists its own.
+        "lag_days": round(method.lag_days(next(filter(method.applies, all_assumptions))), 2),
+    }
+
+
+def _region(source_id: str, summary: RegionSummary) -> dict[str, object]:
+    region, now = summary.region, summary.now
+
+    def rounded(value: float | None, decimals: int) -> float | None:
+        return None if value is None else round(value, decimals)
+
+    return {
+        "source": source_id,
+        "id": region.id,
+        "name": region.name,
+        "kind": region.kind,
+        "parent": region.parent,
+        "population": region.population,
+        "last_date": summary.last_report or region.last_date,
+        "week_ending": now.date,
+        "r": rounded(now.r, 3),
+        "r_lo": rounded(now.lo, 3),
+        "r_hi": rounded(now.hi, 3),
+        "trend": _TRENDS[now.trend] or None,
+        "cases_7_days": rounded(now.cases, 1),
+        "incidence": rounded(now.incidence, 2),
+    }

@@ -1,0 +1,78 @@
+"""A source's Atom feed: an entry for each report date on which trends changed."""
+
+import uuid
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from site_builder.analysis.results import Results
+from site_builder.render.page import PageWriter
+from site_builder.render.wording import distinct_names
+from site_builder.rt.trend import Trend
+from site_builder.sources.model import Region
+
+_MOST_ENTRIES = 20
+_MOST_PLACES = 40  # in an entry; the widest regions come first
+_DAYS_BACK = 180
+
+
+@dataclass(frozen=True)
+class _Change:
+    region: Region
+    before: Trend
+    after: Trend
+
+
+def write_feed(writer: PageWriter, results: Results) -> None:
+    language, frame, source = writer.language, writer.frame, results.source
+    _ = language.gettext
+    identity = f"{frame.base_url or frame.title}/{language.code}/{source.id}"
+    entries = []
+    for day, changes in sorted(_changes(results).items(), reverse=True)[:_MOST_ENTRIES]:
+        shown = changes[:_MOST_PLACES]
+        names = distinct_names([change.region for change in shown], language)
+        title = language.ngettext(
+            "%(place)s: %(trend)s, and %(count)s more change",
+            "%(place)s: %(trend)s, and %(count)s more changes",
+            len(changes) - 1,
+        )
+        values = {"place": names[0], "trend": _(shown[0].after.label), "count": len(changes) - 1}
+        entries.append(
+            {
+                "id": uuid.uuid5(uuid.NAMESPACE_URL, f"{identity}/{day}").urn,
+                "date": day,
+                "title": (title if len(changes) > 1 else "%(place)s: %(trend)s") % values,
+                "changes": [
+                    (change.region.id, name, _(change.before.label), _(change.after.label))
+                    for change, name in zip(shown, names, strict=True)
+                ],
+            }
+        )
+    text = writer.render(
+        "feed.xml",
+        source=source,
+        entries=entries,
+        feed_id=uuid.uuid5(uuid.NAMESPACE_URL, identity).urn,
+        folder=f"{frame.base_url}{frame.folder(language.code)}{source.id}/"
+        if frame.base_url
+        else "",
+    )
+    writer.write_text(f"{source.id}/feed.xml", text)
+
+
+def _changes(results: Results) -> dict[date, list[_Change]]:
+    source = results.source
+    step = 7 if source.weekly else 1
+    changes = defaultdict(list)
+    for summary in (*results.tops, *(each for level in results.levels for each in level.regions)):
+        region = summary.region
+        days = np.arange(summary.trend.size)[::-step][::-1]
+        days = days[summary.trend[days] != Trend.UNKNOWN]
+        days = days[days >= region.day_of(source.last_date) - _DAYS_BACK]
+        trends = summary.trend[days]
+        for index in np.flatnonzero(trends[1:] != trends[:-1]).tolist():
+            change = _Change(region, Trend(trends[index]), Trend(trends[index + 1]))
+            changes[region.date_of(days[index + 1])].append(change)
+    return changes

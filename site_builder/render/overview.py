@@ -1,0 +1,246 @@
+"""The front page and the source pages: a sentence, a map and a table for each level."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from site_builder.analysis.levels import Level
+from site_builder.analysis.results import Results
+from site_builder.analysis.summary import RegionSummary, Situation
+from site_builder.arrays import Floats
+from site_builder.render.language import Language, sort_key
+from site_builder.render.maps import Map, draw_map
+from site_builder.render.page import Page
+from site_builder.render.wording import distinct_names, level_words, trend_words, verdict
+from site_builder.rt.trend import Trend
+
+_R_BREAKS = (0.7, 0.85, 0.95, 1.05, 1.2, 1.4)
+_INCIDENCE_BREAKS = (1, 5, 25, 100, 500)
+_CASE_BREAKS = (10, 50, 250, 1000, 5000)
+_DAYS_BEHIND = 14  # a level that ends this long before its source says so
+
+
+@dataclass(frozen=True)
+class _Shape:
+    id: str
+    fill: str
+    title: str
+    path: str
+
+
+@dataclass(frozen=True)
+class _Row:
+    summary: RegionSummary
+    now: Situation
+    label: str
+    about: str
+    trend_order: int | None
+
+
+class Overview:
+    """One source's maps, drawn once for all languages."""
+
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        shapes = results.study.boundaries
+        self._map = draw_map(shapes.shapes, shapes.backdrop) if shapes else Map(0, 0, {})
+
+    def _has_map(self, level: Level) -> bool:
+        drawn = sum(each.region.id in self._map.paths for each in level.regions)
+        return 2 * drawn >= len(level.regions)
+
+    def _on_map(self, level: Level) -> list[tuple[Level, int]]:
+        """Its own regions, and those of finer levels without a map, such as Greenland."""
+        finer = self.results.levels[self.results.levels.index(level) + 1 :]
+        alike = [other for other in finer if not self._has_map(other) and other.date == level.date]
+        return [
+            (member, row)
+            for member in (level, *alike)
+            for row, summary in enumerate(member.regions)
+            if summary.region.id in self._map.paths
+        ]
+
+    def _history_path(self, level: Level) -> str:
+        return f"figures/{self.results.source.id}/weeks-{level.id}.json"
+
+    def histories(self) -> dict[str, str]:
+        """By path, what each map's slider needs: per region its weeks' trends as digits, its R in
+        hundredths, its cases, and its population.
+        """
+        mapped = filter(self._has_map, self.results.levels)
+        return {self._history_path(level): self._history(level) for level in mapped}
+
+    def _history(self, level: Level) -> str:
+        history = {
+            "trends": [trend.id for trend in Trend],
+            "rBreaks": _R_BREAKS,
+            "loadBreaks": _load_breaks(level),
+            "perHead": level.per_head,
+            "tallies": np.column_stack([level.growing, level.declining]).tolist(),
+            "regions": {
+                member.regions[row].region.id: [
+                    "".join(map(str, member.trend[row].tolist())),
+                    _whole(100 * member.r[row]),
+                    _whole(member.cases[row]),
+                    member.regions[row].region.population,
+                ]
+                for member, row in self._on_map(level)
+            },
+        }
+        return json.dumps(history, separators=(",", ":"))
+
+    def view(self, level: Level, language: Language) -> dict[str, object]:
+        regions = [each.region for each in level.regions]
+        label = language.gettext(level_words(level.kind, regions)[0])
+        if sum(other.kind == level.kind for other in self.results.levels) > 1:
+            label = f"{label} ({language.number(len(regions))})"
+        measure = "load" if level.quiet else "trend"
+        parents = {region.parent for region in regions}
+        above = [self._map.paths.get(parent or "", "") for parent in sorted(parents, key=str)]
+        return {
+            "level": level,
+            "label": label,
+            "choice": (level.id, label),
+            "ends_early": (self.results.source.last_date - level.date).days > _DAYS_BEHIND,
+            "headline": headline(level, language),
+            "breakdown": _breakdown(level, language),
+            "map": self._map if self._has_map(level) else None,
+            "measure": measure,
+            "shapes": self._shapes(level, measure, language),
+            "borders": "".join(above) if len(above) > 1 else "",
+            "legends": _legends(level, language),
+            "history_path": self._history_path(level),
+            "rows": self._rows(level, language, with_parents=len(parents) > 1),
+        }
+
+    def _shapes(self, level: Level, measure: str, language: Language) -> list[_Shape]:
+        members = [
+            (member.regions[row].region, member.now[row]) for member, row in self._on_map(level)
+        ]
+        names = distinct_names([region for region, _ in members], language)
+        return [
+            _Shape(
+                region.id,
+                now.trend.id if measure == "trend" else _load_fill(now, level),
+                f"{name}: {language.gettext(verdict(now))}",
+                self._map.paths[region.id],
+            )
+            for (region, now), name in zip(members, names, strict=True)
+        ]
+
+    def _rows(self, level: Level, language: Language, *, with_parents: bool) -> list[_Row]:
+        by_id = self.results.source.by_id
+        names = distinct_names([each.region for each in level.regions], language)
+        rows = []
+        for summary, now, name in zip(level.regions, level.now, names, strict=True):
+            parent = summary.region.parent
+            about = language.region_name(by_id[parent]) if parent and with_parents else ""
+            order = int(now.trend) if now.trend > Trend.TOO_FEW_CASES else None
+            rows.append(_Row(summary, now, name, about, order))
+        return sorted(rows, key=lambda row: sort_key(row.label))
+
+
+def source_page(overview: Overview, language: Language) -> Page:
+    results = overview.results
+    source = results.source
+    name = language.gettext(source.name)
+    return Page(
+        path=f"{source.id}/index.html",
+        template="source.html",
+        title=name,
+        description=_description(name, results, language),
+        context={
+            "overview": results,
+            "views": [overview.view(level, language) for level in results.levels],
+            "failed": [each.region for each in results.regions.values() if each.failed],
+            "has_forecasts": results.forecasts is not None,
+        },
+        sources=[source],
+    )
+
+
+def front_page(overviews: Sequence[Overview], language: Language) -> Page:
+    _ = language.gettext
+    lead, *others = overviews
+    main = lead.results.main_level
+    return Page(
+        path="index.html",
+        template="index.html",
+        title=_("Is it growing here?"),
+        description=_description(_(lead.results.source.name), lead.results, language),
+        context={
+            "lead": lead.results,
+            "views": [lead.view(main, language)] if main else [],
+            "others": [
+                (each.results, headline(level, language) if level else "")
+                for each in others
+                for level in [each.results.main_level]
+            ],
+        },
+    )
+
+
+def _description(name: str, results: Results, language: Language) -> str:
+    _ = language.gettext
+    values = {"source": name, "date": language.date(results.source.last_date)}
+    return _("%(source)s: trend, reproduction number and cases by place, to %(date)s.") % values
+
+
+def headline(level: Level, language: Language) -> str:
+    _ = language.gettext
+    total = language.number(len(level.regions))
+    if level.quiet:
+        count = language.number(level.count(Trend.TOO_FEW_CASES)[-1])
+        quiet = _(
+            "Few cases are being reported: too few for a trend in %(count)s of %(total)s places."
+        )
+        return quiet % {"count": count, "total": total}
+    sentence = level_words(level.kind, [each.region for each in level.regions])[1]
+    return _(sentence) % {"count": language.number(level.growing[-1]), "total": total}
+
+
+def _breakdown(level: Level, language: Language) -> str:
+    _ = language.gettext
+    parts = (
+        (_("growing or likely growing in %(count)s"), level.growing[-1] * level.quiet),
+        (_("declining or likely declining in %(count)s"), level.declining[-1]),
+        (_("not changing in %(count)s"), level.count(Trend.NOT_CHANGING)[-1]),
+        (_("too few cases in %(count)s"), level.count(Trend.TOO_FEW_CASES)[-1] * (not level.quiet)),
+        (_("no estimate in %(count)s"), level.count(Trend.UNKNOWN)[-1]),
+    )
+    text = ", ".join(words % {"count": language.number(count)} for words, count in parts if count)
+    return f"{text[0].upper()}{text[1:]}." if text else ""
+
+
+def _whole(values: Floats) -> list[int | None]:
+    return [None if value != value else int(value) for value in np.round(values).tolist()]
+
+
+def _load_breaks(level: Level) -> tuple[int, ...]:
+    return _INCIDENCE_BREAKS if level.per_head else _CASE_BREAKS
+
+
+def _load_fill(now: Situation, level: Level) -> str:
+    load = now.incidence if level.per_head else now.cases
+    if load is None or now.cases is None:
+        return "unknown"
+    return f"load{round(now.cases) and 1 + sum(load >= limit for limit in _load_breaks(level))}"
+
+
+def _legends(level: Level, language: Language) -> dict[str, list[tuple[str, str]]]:
+    def classes(breaks: Sequence[float], decimals: int) -> list[str]:
+        limits = [language.number(limit, decimals) for limit in breaks]
+        return [f"< {limits[0]}", *(f"{a}–{b}" for a, b in pairwise(limits)), f"≥ {limits[-1]}"]
+
+    trends = list(trend_words(language).items())
+    loads = ["0", *classes(_load_breaks(level), 0)]
+    return {
+        "trend": trends,
+        "r": [(f"r{step}", words) for step, words in enumerate(classes(_R_BREAKS, 2))]
+        + trends[-2:],
+        "load": [(f"load{step}", words) for step, words in enumerate(loads)]
+        + [("unknown", language.gettext("No data"))],
+    }

@@ -1,0 +1,242 @@
+"""The figures of a source's region pages, without data: the browser fills them from the CSV.
+
+Each trace's ``meta`` says from which columns, as ``static/js/series.js`` describes. Beyond that:
+``bound`` marks an interval's edge, ``method`` a trace that is drawn on request, ``compare`` the one
+that stands for its region in comparisons, and ``when`` one for either "alone" or "comparing".
+"""
+
+from itertools import cycle
+from typing import Any
+
+import plotly.graph_objects as go
+
+from site_builder.analysis.estimates import applicable_methods
+from site_builder.analysis.results import Study
+from site_builder.cleaning import Repair
+from site_builder.cleaning.wording import WORDING
+from site_builder.dispersion.offspring import REPORTING_RATES
+from site_builder.render import theme
+from site_builder.render.language import Language
+from site_builder.render.theme import DASHES, SERIES, Colour
+from site_builder.rt.methods import HEADLINE, METHODS
+from site_builder.rt.model import Method
+from site_builder.rt.trend import Trend
+
+_DAY_MS = 86_400_000
+_HIGHEST_R = 4
+_WITHOUT_TREND = {"trend": [None, Trend.TOO_FEW_CASES.id]}
+_INTERVAL = "%{{y:{0}}} (%{{customdata[0]:{0}}} – %{{customdata[1]:{0}}})"
+_EVENT = {
+    "type": "rect",
+    "yref": "paper",
+    "y0": 0,
+    "y1": 1,
+    "layer": "below",
+    "fillcolor": Colour.MUTED.faded(12),
+    "line": {"width": 1, "color": Colour.MUTED.faded(25)},
+    "label": {"textposition": "top left", "font": {"size": 11, "color": Colour.MUTED.value}},
+}
+
+
+def region_figures(study: Study, language: Language) -> dict[str, go.Figure]:
+    weekly = study.source.weekly
+    return {
+        "cases": _cases(weekly, language),
+        "r": _reproduction(study, language),
+        "growth": _growth(study, language),
+        "deaths": _deaths(weekly, language),
+        "fatality": _fatality(language),
+        "dispersion": _dispersion(language),
+    }
+
+
+def days_before_report(study: Study, method: Method) -> int:
+    """How much earlier than its report date an estimate is drawn: at the date of infection."""
+    return round(study.settings.delay_days + method.lag_days(study.dataset.assumptions))
+
+
+def _figure(*traces: Any, height: int, level: float | None = None, **meta: Any) -> go.Figure:
+    figure = theme.figure(
+        *traces,
+        height=height,
+        showlegend=True,
+        hovermode="x unified",
+        bargap=0.12,
+        margin={"l": 52},  # the same for all, so that the time axes line up
+        legend={"itemclick": False, "itemdoubleclick": False},
+        xaxis={"type": "date", "hoverformat": "%a, %x"},
+        yaxis={"fixedrange": True},
+        meta={"event": _EVENT, **meta} | ({} if level is None else {"include": level}),
+    )
+    if level is not None:
+        rule = {"color": Colour.INK.value, "width": 1}
+        figure.add_shape(type="line", xref="paper", x0=0, x1=1, y0=level, y1=level, line=rule)
+    return figure
+
+
+def _line(name: str, colour: Colour, hover: str, dash: str = "solid", **meta: Any) -> go.Scatter:
+    line = {"color": colour.value, "width": 2.2 if dash == "solid" else 1.8, "dash": dash}
+    return go.Scatter(name=name, mode="lines", line=line, hovertemplate=hover, meta=meta)
+
+
+def _band(
+    lo: str, hi: str, colour: Colour, name: str | None, opacity: int = 20, **meta: Any
+) -> Any:
+    traces = theme.band(None, None, None, colour, name, opacity)
+    for trace, column in zip(traces, (lo, hi), strict=True):
+        trace.meta = {"y": column, "bound": True, **meta}
+    return traces
+
+
+def _comparing() -> list[dict[str, object]]:
+    styles = zip(SERIES[1:], cycle(DASHES[1:]))
+    return [{"color": colour.value, "width": 2, "dash": dash} for colour, dash in styles]
+
+
+def _counts(column: str, weekly: bool, colour: Colour, name: str, language: Language) -> list[Any]:
+    _ = language.gettext
+    meta = {"y": column, "when": "alone"}
+    bars = go.Bar(
+        name=name, marker={"color": colour.faded(50 if weekly else 30), "line": {"width": 0}}
+    )
+    bars.hovertemplate = "%{y:,.0f}"
+    total = _line(
+        name, Colour.BLUE, "%{y:,.1~f}", y=column, window=7, when="comparing", compare=True
+    )
+    if weekly:  # a bar covers the week that ends on its date
+        week = meta | {"window": 7, "onlyOn": "reported"}
+        return [bars.update(meta=week, offset=-6.2 * _DAY_MS, width=6.4 * _DAY_MS), total]
+    mean = _line(_("7-day mean"), colour, "%{y:,.1~f}", window=7, factor=1 / 7, **meta)
+    return [bars.update(meta=meta), mean, total]
+
+
+def _count_figure(*traces: Any, height: int, per_head: str, absolute: str) -> go.Figure:
+    words = {"perHead": per_head, "absolute": absolute}
+    return _figure(
+        *traces, height=height, counts=True, fromZero=True, comparing=_comparing(), **words
+    )
+
+
+def _cases(weekly: bool, language: Language) -> go.Figure:
+    _ = language.gettext
+    # A forecast is a week's total. As a daily mean it continues the 7-day mean, which ends there.
+    ahead = {"table": "forecast", "factor": 1 if weekly else 1 / 7, "when": "alone"}
+    hover = _("%(median)s in the week (90%% interval %(lo)s – %(hi)s)") % {
+        name: f"%{{customdata[{index}]:,.0f}}" for index, name in enumerate(("median", "lo", "hi"))
+    }
+    median = _line(_("Forecast"), Colour.PURPLE, hover, "dot", y="median", **ahead)
+    median.meta |= {"also": ["median", "lo90", "hi90"]}
+    figure = _count_figure(
+        *_counts("cases", weekly, Colour.BLUE, _("Cases"), language),
+        median,
+        *_band("lo90", "hi90", Colour.PURPLE, _("50% and 90% intervals"), 18, **ahead),
+        *_band("lo50", "hi50", Colour.PURPLE, None, 28, **ahead),
+        _repair_marks(weekly, language),
+        height=330,
+        per_head=_("Cases per 100,000 in 7 days"),
+        absolute=_("Cases in 7 days"),
+    )
+    marks = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
+    return figure.update_layout(yaxis2=marks)
+
+
+def _repair_marks(weekly: bool, language: Language) -> go.Scatter:
+    """On an axis of their own, so that a backlog's published size stays out of the range."""
+    _ = language.gettext
+    words = {kind.name.lower(): _(WORDING[kind].label) for kind in WORDING if kind != Repair.WEEKLY}
+    published = _("published: %(count)s") % {"count": "%{customdata[1]:,}"}
+    meta = {"y": "date", "at": 0.985, "rows": {"note": list(words)}, "when": "alone"}
+    return go.Scatter(
+        name=_("Repaired or left out"),
+        mode="markers",
+        marker={"symbol": "triangle-down", "size": 7, "color": Colour.AMBER.value},
+        yaxis="y2",
+        hovertemplate=f"%{{customdata[0]}}, {published}<extra></extra>",
+        meta=meta
+        | {"also": ["note", "reported"], "words": words}
+        | ({"onlyOn": "reported"} if weekly else {}),
+    )
+
+
+def _reproduction(study: Study, language: Language) -> go.Figure:
+    _ = language.gettext
+
+    def traces(method: Method, colour: Colour, dash: str, /, **meta: Any) -> list[Any]:
+        flagged = {method.undrawn_flag: [1]} if method.undrawn_flag else {}
+        meta |= {"shift": -days_before_report(study, method), "unless": _WITHOUT_TREND | flagged}
+        bounds = [f"{method.id}_lo", f"{method.id}_hi"]
+        is_headline = method.id == HEADLINE
+        name, hover = _(method.name), _INTERVAL.format(".2f")
+        line = _line(
+            "R" if is_headline else name, colour, hover, dash, y=method.id, also=bounds, **meta
+        )
+        line.meta |= {"compare": is_headline}
+        band_name, opacity = (_("95% interval"), 22) if is_headline else (None, 10)
+        return [*_band(bounds[0], bounds[1], colour, band_name, opacity, **meta), line]
+
+    others = [each for each in applicable_methods(study.dataset.assumptions) if each.id != HEADLINE]
+    styles = zip(others, cycle(SERIES[1:]), cycle(DASHES[1:]))
+    on_request = [t for method, *style in styles for t in traces(method, *style, method=method.id)]
+    truth = _line(_("True R (simulated)"), Colour.INK, "%{y:.2f}", "dot", y="true_r", when="alone")
+    truth.meta |= {"shift": -study.settings.delay_days}
+    headline = traces(METHODS[HEADLINE], Colour.BLUE, "solid")
+    return _figure(
+        *headline, truth, *on_request, height=330, level=1, cap=_HIGHEST_R, comparing=_comparing()
+    )
+
+
+def _growth(study: Study, language: Language) -> go.Figure:
+    _ = language.gettext
+    meta = {"shift": -days_before_report(study, METHODS["growth"]), "unless": _WITHOUT_TREND}
+    hover = _("%(rate)s a day; doubling time %(days)s days (halving if negative)") % {
+        "rate": "%{y:+.1%}",
+        "days": "%{customdata[0]:,.0f}",
+    }
+    line = _line(
+        _("Growth rate"), Colour.BLUE, hover.replace("; ", "<br>"), y="growth_rate", **meta
+    )
+    line.meta |= {"also": ["doubling_time"], "compare": True}
+    bounds = _band("growth_rate", "growth_rate", Colour.BLUE, _("95% interval"), **meta)
+    for trace, sign in zip(bounds, (-1, 1), strict=True):
+        trace.meta |= {"plus": ["growth_rate_se", sign * 1.96]}
+    figure = _figure(*bounds, line, height=240, level=0, comparing=_comparing())
+    return figure.update_yaxes(tickformat="+.1~%")
+
+
+def _deaths(weekly: bool, language: Language) -> go.Figure:
+    _ = language.gettext
+    return _count_figure(
+        *_counts("deaths", weekly, Colour.INK, _("Deaths"), language),
+        height=240,
+        per_head=_("Deaths per 100,000 in 7 days"),
+        absolute=_("Deaths in 7 days"),
+    )
+
+
+def _fatality(language: Language) -> go.Figure:
+    _ = language.gettext
+    hover, bounds = _INTERVAL.format(".2%"), ["cfr_lo", "cfr_hi"]
+    figure = _figure(
+        *_band("cfr_lo", "cfr_hi", Colour.BLUE, _("95% interval")),
+        _line(_("Case fatality ratio"), Colour.BLUE, hover, y="cfr", also=bounds, compare=True),
+        height=240,
+        counts=True,
+        fromZero=True,
+        comparing=_comparing(),
+    )
+    return figure.update_yaxes(tickformat=".3~%")
+
+
+def _dispersion(language: Language) -> go.Figure:
+    _ = language.gettext
+    traces = []
+    for rate, colour, dash in zip(REPORTING_RATES, SERIES, DASHES, strict=False):
+        meta = {"table": "dispersion", "rows": {"p0": [rate]}, "unless": DISPERSION_HIDDEN}
+        name = _("%(rate)s reported") % {"rate": language.percent(rate)}
+        traces += [
+            *_band("r_lo", "r_hi", colour, None, 12, **meta),
+            _line(
+                name, colour, _INTERVAL.format(".3~r"), dash, y="r", also=["r_lo", "r_hi"], **meta
+            ),
+        ]
+    return _figure(*traces, height=260, counts=True, fromZero=True, cap=1)

@@ -1,0 +1,79 @@
+"""Every page of the site, in every language."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from site_builder.analysis.results import Results
+from site_builder.config import Settings
+from site_builder.progress import Advance, step
+from site_builder.render.assets import copy_static
+from site_builder.render.feed import write_feed
+from site_builder.render.language import Language
+from site_builder.render.overview import Overview, front_page, source_page
+from site_builder.render.page import Frame, Page, PageWriter
+from site_builder.render.places import places_json
+from site_builder.render.region_figures import region_figures
+from site_builder.render.region_page import region_page
+from site_builder.render.theme import figures_json
+
+
+@dataclass(frozen=True)
+class Topic:
+    """A page of the menu."""
+
+    path: str
+    label: str  # in English
+    page: Callable[[Language], Page]
+
+
+def write_pages(
+    site: Path,
+    settings: Settings,
+    everything: Sequence[Results],
+    topics: Sequence[Topic],
+    today: date,
+) -> None:
+    frame = Frame(
+        title=settings.title or "Rt Atlas",
+        languages=settings.languages,
+        sources=[results.source for results in everything],
+        built=today,
+        topics={topic.path: topic.label for topic in topics},
+        base_url=settings.base_url,
+    )
+    writers = [PageWriter(site, frame, code) for code in frame.languages]
+    regions = sum(len(results.regions) for results in everything)
+    with step("Writing pages", regions * len(writers)) as advance:
+        overviews = [Overview(results) for results in everything]
+        for writer in writers:
+            writer.write(front_page(overviews, writer.language))
+            writer.write_text("figures/places.json", places_json(everything, writer.language))
+            for topic in topics:
+                writer.write(topic.page(writer.language))
+            for overview in overviews:
+                _write_source(writer, overview, advance)
+        _write_shared(writers[0], overviews)
+        copy_static(site)
+
+
+def _write_source(writer: PageWriter, overview: Overview, advance: Advance) -> None:
+    results, language = overview.results, writer.language
+    writer.write(source_page(overview, language))
+    write_feed(writer, results)
+    figures = figures_json(region_figures(results.study, language), language)
+    writer.write_text(f"figures/{results.source.id}/region.json", figures)
+    for summary in results.regions.values():
+        writer.write(region_page(results, summary, language))
+        advance(1)
+
+
+def _write_shared(root: PageWriter, overviews: Sequence[Overview]) -> None:
+    """What stands once, beside the first language."""
+    for overview in overviews:
+        for path, history in overview.histories().items():
+            root.write_text(path, history)
+    base_path = urlsplit(root.frame.base_url or "/").path
+    root.write_text("404.html", root.render("404.html", base_path=base_path))

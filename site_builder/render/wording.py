@@ -1,0 +1,80 @@
+"""The words for kinds of place and for a region's situation."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from site_builder.analysis.summary import Situation
+from site_builder.messages import translatable
+from site_builder.render.language import Language
+from site_builder.rt.trend import Trend
+from site_builder.sources.model import Kind, Region
+
+_ONE: dict[Kind, str] = {
+    "state": translatable("State"),
+    "province": translatable("Province"),
+    "territory": translatable("Territory"),
+    "district": translatable("District"),
+    "city": translatable("City"),
+}
+_REGIONS = (
+    translatable("Regions"),
+    translatable("Growing or likely growing in %(count)s of %(total)s regions."),
+)
+_PROVINCES = (
+    translatable("Provinces and territories"),
+    translatable("Growing or likely growing in %(count)s of %(total)s provinces and territories."),
+)
+# A level's name, and its whole sentence, since the noun is inflected in it.
+_MANY: dict[Kind, tuple[str, str]] = {
+    "country": (
+        translatable("Countries"),
+        translatable("Growing or likely growing in %(count)s of %(total)s countries."),
+    ),
+    "area": (
+        translatable("Areas"),
+        translatable("Growing or likely growing in %(count)s of %(total)s areas."),
+    ),
+    "state": (
+        translatable("States"),
+        translatable("Growing or likely growing in %(count)s of %(total)s states."),
+    ),
+    "province": (
+        translatable("Provinces"),
+        translatable("Growing or likely growing in %(count)s of %(total)s provinces."),
+    ),
+    "district": (
+        translatable("Districts"),
+        translatable("Growing or likely growing in %(count)s of %(total)s districts."),
+    ),
+}
+
+
+def kind_of(region: Region, language: Language) -> str:
+    """Empty where the name says it all."""
+    return language.gettext(_ONE.get(region.kind, ""))
+
+
+def level_words(kind: Kind, regions: Sequence[Region]) -> tuple[str, str]:
+    """In English: a level's name, and the sentence that counts its growing regions."""
+    if any(region.kind == "territory" for region in regions):
+        return _PROVINCES
+    return _MANY.get("district" if kind == "city" else kind, _REGIONS)
+
+
+def distinct_names(regions: Sequence[Region], language: Language) -> list[str]:
+    """Names for one list, with the kind of place where two would be the same."""
+    names = [language.region_name(region) for region in regions]
+    uses = Counter(names)
+    return [
+        f"{name} ({kind})" if uses[name] > 1 and (kind := kind_of(region, language)) else name
+        for name, region in zip(names, regions, strict=True)
+    ]
+
+
+def verdict(now: Situation) -> str:
+    """In English: the trend, or why there is none."""
+    return translatable("No reports") if now.stopped else now.trend.label
+
+
+def trend_words(language: Language) -> dict[str, str]:
+    return {trend.id: language.gettext(trend.label) for trend in reversed(Trend)}
