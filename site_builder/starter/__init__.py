@@ -1,0 +1,1 @@
+"""The files that ``rt-atlas init`` gives a new site."""
