@@ -116,6 +116,7 @@ def _workshop(site: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):  # the next build clears what is left
             _clear(workshop, site)
+            Path(lock.lock_file).unlink()  # safe while held: a waiter notices, and locks anew
         lock.release()
 
 

@@ -114,7 +114,7 @@ def _shapes(features: Sequence[Feature]) -> list[BaseGeometry]:
     shapes = []
     for feature in features:
         polygons = map(_unwrapped, feature.polygons) if in_degrees else feature.polygons
-        shape = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in polygons])
+        shape: BaseGeometry = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in polygons])
         if not shape.is_valid:
             shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
         shapes.append(shape)

@@ -67,7 +67,11 @@ def districts() -> tuple[District, ...]:
         typical = {_CAPITAL: 900_000, _ISLET: 1500}.get(name, 400_000 if is_city else 140_000)
         population = int(typical * rng.lognormal(0, 0.15 if is_city else 0.5))
         natural = shapely.transform(shape.segmentize(0.005), lambda xy: _rippled(xy, ripples))
-        made.append(District(name, region, is_city, population, natural))
+        made.append(
+            District(
+                name, region, is_city, population, shapely.make_valid(natural, method="structure")
+            )
+        )
     return tuple(made)
 
 

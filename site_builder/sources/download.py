@@ -122,11 +122,14 @@ class Downloader:
         _refuse_placeholders(body)
         value = parse(body)
         rows = count_rows(value) if count_rows else _lines(body)
-        if last and rows < (1 - _MOST_ROWS_LOST) * last.rows and not self._accept_shrunk:
-            raise SourceError(
-                f"the file shrank from {last.rows:,} rows to {rows:,} "
-                "(if that is right, build once with --accept-shrunk)"
-            )
+        if last and _has_shrunk(last.rows, rows) and not self._accept_shrunk:
+            # New settings may have changed what counts as a row, so count the old copy anew.
+            before = _recount(last, parse, count_rows) if count_rows else last.rows
+            if _has_shrunk(before, rows):
+                raise SourceError(
+                    f"the file shrank from {before:,} rows to {rows:,} "
+                    "(if that is right, build once with --accept-shrunk)"
+                )
         if entry:
             entries.save(entry, Copy(body, _shown(origin), datetime.now(UTC), reply.etag, rows))
         return value
@@ -186,6 +189,17 @@ def _refuse_placeholders(body: bytes) -> None:
         raise SourceError("found a Git LFS pointer in place of the file")
     if _WEB_PAGE.match(opening):
         raise SourceError("found an HTML page in place of the file")
+
+
+def _has_shrunk(before: int, now: int) -> bool:
+    return now < (1 - _MOST_ROWS_LOST) * before
+
+
+def _recount(copy: Copy, parse: Callable[[bytes], _T], count_rows: Callable[[_T], int]) -> int:
+    try:
+        return count_rows(parse(copy.body))
+    except AtlasError:
+        return 0  # it is no good copy any more
 
 
 def _lines(body: bytes) -> int:

@@ -71,7 +71,8 @@ def read(downloader: Downloader) -> Source:
     nation = downloader.fetch(NATION_URL, _parse_nation)
     deaths = downloader.fetch(DEATHS_URL, _parse_deaths)
     local = downloader.fetch(DISTRICTS_URL, _parse_districts)
-    districts = _districts(local.value, _names(downloader))
+    names = _names(downloader)
+    districts = _districts(local.value, names)
     states = [
         summed(code, name, "germany", "state", parts)
         for code, name in _STATES.items()
@@ -86,7 +87,7 @@ def read(downloader: Downloader) -> Source:
         regions=(_germany(nation.value, deaths.value), *states, *districts),
         url=f"https://github.com/{_INCIDENCE}",
         events=(_MEASURES,),
-        problems=problems,
+        problems=problems + _missing(districts, names),
     )
 
 
@@ -169,3 +170,16 @@ def _districts(cases: _Cases, names: _Names) -> list[Region]:
         population = inhabitants(sum(cases.population[code] for code in codes))
         districts.append(Region(key, name, key[:2], kind, cases.new.start, reported, population))
     return districts
+
+
+def _missing(districts: list[Region], names: _Names) -> tuple[str, ...]:
+    """A few lost districts pass the test for shrunk files, but leave their states too small."""
+    absent = sorted(names.keys() - _MERGED.keys() - {district.id for district in districts})
+    if not absent:
+        return ()
+    problem = (
+        f"{DISTRICTS_URL} lacks {len(absent)} of the districts, such as {names[absent[0]][0]} "
+        f"({absent[0]}). Their states are summed without them."
+    )
+    note(f"Warning: {problem}")
+    return (problem,)
