@@ -9,9 +9,9 @@ from site_builder.rt.generation_time import GenerationTime
 from site_builder.simulate.renewal import Outbreaks
 
 # The course that every region follows: days before the end, and daily cases per 100,000 people.
-_WAVES = ((470, 7), (425, 8), (360, 85), (295, 14), (265, 16), (205, 150), (130, 18), (75, 60))
+_WAVES = ((470, 7), (425, 8), (360, 60), (295, 12), (265, 13), (205, 110), (130, 14), (75, 45))
 _PARTING_DAYS = 42  # before the end, when the regions take their own ways
-_LEVEL_AT_PARTING = 38
+_LEVEL_AT_PARTING = 30
 _TURNING_DAYS = 6.0  # how gradually growth changes
 # Left alone, superspreading would soon empty some districts and flood others. People react to
 # the local level, which pulls a district's R back a little, and travellers bring a few cases.

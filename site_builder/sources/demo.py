@@ -25,7 +25,7 @@ _DAYS = 425
 _UNSEEN_DAYS = 45  # simulated before the first report, so that deaths begin at their true level
 _FINAL_GROWTH = (-0.022, 0.034, 0.0, -0.032, 0.022)  # per day, in the order of the regions
 _MONDAY_TO_SUNDAY = (0.95, 1.25, 1.25, 1.15, 1.1, 0.8, 0.5)
-_NOISE = 0.06
+_NOISE = 0.05
 
 
 def read(seed: int, today: date) -> Source:

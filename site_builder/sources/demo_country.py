@@ -64,7 +64,7 @@ def districts() -> tuple[District, ...]:
     made = []
     for (name, region), shape in zip(places, shapes, strict=True):
         is_city = name == names[region][0]
-        typical = {_CAPITAL: 900_000, _ISLET: 1500}.get(name, 400_000 if is_city else 140_000)
+        typical = {_CAPITAL: 600_000, _ISLET: 3000}.get(name, 260_000 if is_city else 90_000)
         population = int(typical * rng.lognormal(0, 0.15 if is_city else 0.5))
         natural = shapely.transform(shape.segmentize(0.005), lambda xy: _rippled(xy, ripples))
         made.append(

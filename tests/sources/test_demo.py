@@ -45,7 +45,9 @@ def test_true_r_is_what_the_reported_cases_show(source):
     seen = np.convolve(country.reported, week, "valid") / np.convolve(
         infectious[: country.reported.size], week, "valid"
     )
-    assert np.abs(seen - country.true_r[3:-3])[14:].mean() < 0.025
+    errors = {lag: (seen - np.roll(country.true_r, lag)[3:-3])[14:] for lag in (-7, 0, 7)}
+    assert min(errors, key=lambda lag: np.abs(errors[lag]).mean()) == 0
+    assert errors[0].mean() == pytest.approx(0.01, abs=0.01)  # travellers add 1%
     assert country.deaths.sum() / country.reported.sum() == pytest.approx(demo.CASE_FATALITY, 0.1)
 
 
