@@ -16,7 +16,7 @@ from site_builder.sources.model import Kind, Source
 _CURRENT_DAYS = 13  # a weekly reporter who has skipped one report still counts
 _QUIET_SHARE = 0.8  # of regions without an estimate
 _WEEKS_AROUND_A_PEAK = 8
-_FEWEST_TO_LEAD = 4
+_FEWEST_TO_LEAD = 10
 
 
 @dataclass(frozen=True, eq=False)

@@ -63,7 +63,6 @@ def _figure(*traces: Any, height: int, level: float | None = None, **meta: Any) 
         hovermode="x unified",
         bargap=0.12,
         margin={"l": 52},  # the same for all, so that the time axes line up
-        legend={"itemclick": False, "itemdoubleclick": False},
         xaxis={"type": "date", "hoverformat": "%a, %x"},
         yaxis={"fixedrange": True},
         meta={"event": _EVENT, **meta} | ({} if level is None else {"include": level}),
@@ -132,7 +131,7 @@ def _cases(weekly: bool, language: Language) -> go.Figure:
         *_band("lo90", "hi90", Colour.PURPLE, _("50% and 90% intervals"), 18, **ahead),
         *_band("lo50", "hi50", Colour.PURPLE, None, 28, **ahead),
         _repair_marks(weekly, language),
-        height=330,
+        height=300,
         per_head=_("Cases per 100,000 in 7 days"),
         absolute=_("Cases in 7 days"),
     )
@@ -181,33 +180,33 @@ def _reproduction(study: Study, language: Language) -> go.Figure:
     truth.meta |= {"shift": -study.settings.delay_days}
     headline = traces(METHODS[HEADLINE], Colour.BLUE, "solid")
     return _figure(
-        *headline, truth, *on_request, height=330, level=1, cap=_HIGHEST_R, comparing=_comparing()
+        *headline, truth, *on_request, height=300, level=1, cap=_HIGHEST_R, comparing=_comparing()
     )
 
 
 def _growth(study: Study, language: Language) -> go.Figure:
+    """The daily fit swings with the weekdays, so its mean over a week stands in front."""
     _ = language.gettext
-    meta = {"shift": -days_before_report(study, METHODS["growth"]), "unless": _WITHOUT_TREND}
-    hover = _("%(rate)s a day; doubling time %(days)s days (halving if negative)") % {
-        "rate": "%{y:+.1%}",
-        "days": "%{customdata[0]:,.0f}",
-    }
-    line = _line(
-        _("Growth rate"), Colour.BLUE, hover.replace("; ", "<br>"), y="growth_rate", **meta
-    )
-    line.meta |= {"also": ["doubling_time"], "compare": True}
-    bounds = _band("growth_rate", "growth_rate", Colour.BLUE, _("95% interval"), **meta)
+    shift = -days_before_report(study, METHODS["growth"])
+    meta: dict[str, Any] = {"y": "growth_rate", "unless": _WITHOUT_TREND}
+    doubling = _("doubling (+) or halving (−) in %(days)s days") % {"days": "%{customdata[0]:+,.0f}"}
+    daily = _line(_("Growth rate"), Colour.SKY, f"%{{y:+.1%}}<br>{doubling}", shift=shift, **meta)
+    daily.meta |= {"also": ["doubling_time"], "when": "alone"}
+    daily.line.width = 1
+    bounds = _band("growth_rate", "growth_rate", Colour.SKY, _("95% interval"), 15, shift=shift, **meta)
     for trace, sign in zip(bounds, (-1, 1), strict=True):
-        trace.meta |= {"plus": ["growth_rate_se", sign * 1.96]}
-    figure = _figure(*bounds, line, height=240, level=0, comparing=_comparing())
-    return figure.update_yaxes(tickformat="+.1~%")
+        trace.meta |= {"plus": ["growth_rate_se", sign * 1.96], "when": "alone"}
+    meta |= {"shift": shift - 3, "window": 7, "factor": 1 / 7, "compare": True}
+    mean = _line(_("7-day mean"), Colour.BLUE, "%{y:+.1%}", **meta)
+    figure = _figure(*bounds, daily, mean, height=220, level=0, comparing=_comparing())
+    return figure.update_yaxes(tickformat=".1~%")
 
 
 def _deaths(weekly: bool, language: Language) -> go.Figure:
     _ = language.gettext
     return _count_figure(
         *_counts("deaths", weekly, Colour.INK, _("Deaths"), language),
-        height=240,
+        height=220,
         per_head=_("Deaths per 100,000 in 7 days"),
         absolute=_("Deaths in 7 days"),
     )
@@ -219,7 +218,7 @@ def _fatality(language: Language) -> go.Figure:
     figure = _figure(
         *_band("cfr_lo", "cfr_hi", Colour.BLUE, _("95% interval")),
         _line(_("Case fatality ratio"), Colour.BLUE, hover, y="cfr", also=bounds, compare=True),
-        height=240,
+        height=220,
         counts=True,
         fromZero=True,
         comparing=_comparing(),

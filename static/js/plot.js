@@ -1,5 +1,6 @@
 // Drawing a figure with Plotly, which is loaded only once a page needs it.
 
+import { showLegend } from "./legend.js";
 import { remembered, reportLoadError, root } from "./site.js";
 
 const darkScheme = matchMedia("(prefers-color-scheme: dark)");
@@ -63,8 +64,9 @@ export async function draw(plot, { data, layout }, look) {
   const dragmode = touchScreen.matches ? false : (layout.dragmode ?? "zoom");
   const spec = coloured({
     data: withBrokenBands(data),
-    layout: { ...layout, dragmode, template: look.template },
+    layout: { ...layout, dragmode, showlegend: false, template: look.template },
   });
+  showLegend(plot, spec.data, layout.showlegend);
   await Plotly.react(plot, spec.data, spec.layout, {
     responsive: true,
     displayModeBar: false,
@@ -108,6 +110,7 @@ async function saveImage(chart) {
       y: 0.96,
       yanchor: "top",
     },
+    showlegend: chart.querySelector(".key li") !== null,
     legend: { ...plot.layout.legend, y: 0, yanchor: "bottom" },
     margin: { t: 60 + 14 * credits.length, r: 24, b: 60 },
   };

@@ -25,6 +25,10 @@ function comparedTraces(name, view, styles, factor) {
   });
 }
 
+function hasValuesIn({ x, y }, [from, to]) {
+  return x.some((date, at) => y[at] !== null && date >= from && date <= to);
+}
+
 /** Returns the figure, and whether anything of it lies within the period. */
 export function regionFigure(name, look, region, view) {
   const figure = look.figures[name];
@@ -36,13 +40,16 @@ export function regionFigure(name, look, region, view) {
   const data = [
     ...ownTraces(figure, region, view, factor),
     ...(comparing ? comparedTraces(name, view, meta.comparing, factor) : []),
-  ].filter(Boolean);
+  ]
+    .filter((trace) => trace?.x.length)
+    .map((trace) => (hasValuesIn(trace, view.dates) ? trace : { ...trace, showlegend: false }));
 
   const logarithmic = view.logarithmic && meta.counts;
   const range = visibleRange(data, view.dates, meta, logarithmic);
-  const events = region.events.map(({ first, last, label }) => ({
+  const inView = ({ first, last }) => last >= view.dates[0] && first <= view.dates[1];
+  const events = region.events.filter(inView).map(({ first, last, label }) => ({
     ...meta.event,
-    x0: `${first} 00:00`,
+    x0: `${[first, view.dates[0]].sort()[1]} 00:00`,
     x1: `${last} 23:59`,
     label: { ...meta.event.label, text: plain(label) },
   }));
