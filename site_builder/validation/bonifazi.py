@@ -6,7 +6,14 @@ from datetime import date
 import numpy as np
 
 from site_builder.arrays import Floats
-from site_builder.rt import cori, generation_time, growth, growth_fixed, growth_width
+from site_builder.rt import (
+    GenerationTime,
+    cori,
+    generation_time,
+    growth,
+    growth_fixed,
+    growth_width,
+)
 from site_builder.rt.methods import METHODS
 from site_builder.rt.model import Assumptions, Counts
 from site_builder.rt.windows import days_before
@@ -34,11 +41,15 @@ def checks(real: RealData) -> Iterator[Check]:
         yield from _agreement_checks(cases)
 
 
+def moments_of_weights(generation: GenerationTime) -> tuple[float, float]:
+    """The mean and sd of the daily weights, as opposed to those that they were made from."""
+    daily = generation_time(generation.weights[1:])
+    return daily.mean, daily.sd
+
+
 def formula_checks() -> Iterator[Check]:
     generation = generation_time("cereda")
-    lags = np.arange(generation.weights.size)
-    mean = lags @ generation.weights
-    sd = np.sqrt((lags - mean) ** 2 @ generation.weights)
+    mean, sd = moments_of_weights(generation)
     yield compare("Generation time: mean of the daily weights", mean, 6.7, 0.05)
     yield compare("Generation time: sd of the daily weights", sd, 4.88, 0.02)
     weekly_doubling = 1000 * 2 ** (np.arange(100) / 7)
