@@ -9,7 +9,7 @@ from site_builder.cleaning.neighbours import expected, mean_between, scatter
 from site_builder.cleaning.spreading import spread
 from site_builder.jit import kernel
 
-SMALLEST = 30.0  # cases too many; a cluster can make fewer
+SMALLEST = 25.0  # cases too many, in the steadiest series; a cluster can make fewer
 SMALLEST_OUT_OF_NOTHING = 100.0
 RATIOS = (3.0, 10.0)  # to the expected count, in the steadiest and in the noisiest series
 DEVIATIONS = 6.0
@@ -18,24 +18,27 @@ LONGEST_DIP = 13
 
 
 def remove_backlogs(ledger: Ledger) -> None:
-    ends = np.zeros(ledger.cases.size, np.int64)
-    _find_spikes(ledger.cases, ledger.block, ends)
-    starts = np.flatnonzero(ends)
+    ends, heights = np.zeros(ledger.cases.size, np.int64), np.zeros(ledger.cases.size)
+    _find_spikes(ledger.cases, ledger.block, ends, heights)
+    starts = np.flatnonzero(ends > 0)
     if starts.size == 0:
         return
     stops = ends[starts]
-    excess = _excess(ledger, starts, stops)
+    excess = _excess(ledger, starts, stops, heights[starts])
     starts, stops, excess = starts[excess > 0], stops[excess > 0], excess[excess > 0]
-    dips = _dips(ledger, starts, excess)
-    spread(ledger, (starts - dips)[dips > 0], stops[dips > 0])
-    starts, stops = starts[dips == 0], stops[dips == 0]
+    for _ in range(2):  # one batch, once spread, shows the dip before the next
+        dips = _dips(ledger, starts, stops, excess)
+        if not dips.any():
+            break
+        spread(ledger, (starts - dips)[dips > 0], stops[dips > 0])
+        starts, stops, excess = starts[dips == 0], stops[dips == 0], excess[dips == 0]
     days = days_of(starts, stops)
     reports = np.setdiff1d(days, days_of(days, days + np.maximum(ledger.block[days] - 1, 0)))
     ledger.discard(starts, stops, Repair.UNKNOWN)
     ledger.notes[reports] = Repair.BACKLOG
 
 
-def _excess(ledger: Ledger, starts: Ints, stops: Ints) -> Floats:
+def _excess(ledger: Ledger, starts: Ints, stops: Ints, heights: Floats) -> Floats:
     """How many cases each spike has too many; 0 where the noise around it explains it."""
     lengths, days = stops - starts, days_of(starts, stops)
     others = ledger.cases.copy()
@@ -46,16 +49,19 @@ def _excess(ledger: Ledger, starts: Ints, stops: Ints) -> Floats:
     # With nothing to compare it with, a report is only doubted after a long silence.
     usual[np.isnan(usual) & (ledger.notes[starts - 1] == Repair.UNKNOWN) & ~long] = 0
     total = sum_per_run(ledger.cases[days], lengths)
-    ratio = np.clip(np.exp(DEVIATIONS * scatter(others, starts) / np.sqrt(lengths)), *RATIOS)
+    noise = scatter(others, starts)
+    ratio = np.clip(np.exp(DEVIATIONS * noise / np.sqrt(lengths)), *RATIOS)
     at_end = np.isnan(mean_between(others, stops, stops + 7))
     ratio[at_end] = np.maximum(ratio[at_end], 4)  # it may be the start of a wave
-    smallest = np.where(level >= 1, SMALLEST, SMALLEST_OUT_OF_NOTHING) * np.sqrt(lengths)
-    return np.where((total >= ratio * usual) & (total - usual >= smallest), total - usual, 0)
+    smallest = np.where(level >= 1, SMALLEST + 100 * noise**2, SMALLEST_OUT_OF_NOTHING)
+    found = (total >= ratio * usual) & (total - usual >= smallest * np.sqrt(lengths))
+    return np.where(found & (heights >= DEVIATIONS * noise), total - usual, 0)
 
 
-def _dips(ledger: Ledger, starts: Ints, excess: Floats) -> Ints:
+def _dips(ledger: Ledger, starts: Ints, stops: Ints, excess: Floats) -> Ints:
     """The number of low days before each spike that it makes up for; 0 if there are none."""
-    cases = ledger.cases
+    cases = ledger.cases.copy()
+    cases[days_of(starts, stops)] = np.nan
     lengths = np.arange(1, LONGEST_DIP + 1)
     firsts = starts[:, None] - lengths
     level = mean_between(cases, firsts.ravel() - 7, firsts.ravel()).reshape(firsts.shape)
@@ -67,7 +73,7 @@ def _dips(ledger: Ledger, starts: Ints, excess: Floats) -> Ints:
 
 
 @kernel
-def _find_spikes(cases: Floats, block: Ints, ends: Ints) -> None:
+def _find_spikes(cases: Floats, block: Ints, ends: Ints, heights: Floats) -> None:
     """Where one to three reports in a row stand above the week on either side, note their end."""
     start = 0
     while start < cases.size:
@@ -76,8 +82,9 @@ def _find_spikes(cases: Floats, block: Ints, ends: Ints) -> None:
         if low * (stop - start) >= SMALLEST and not low < 1.5 * cases[start - 1]:
             end = stop
             for reports in range(1, 4):
-                if _towers(cases, start, end, low, reports):
-                    ends[start] = stop = end
+                height = _height(cases, start, end, low, reports)
+                if height > 0:
+                    ends[start], heights[start], stop = end, height, end
                 if end - start >= LONG_BLOCK or block[end] >= LONG_BLOCK or not cases[end] > 0:
                     break
                 low = min(low, cases[end])
@@ -86,7 +93,8 @@ def _find_spikes(cases: Floats, block: Ints, ends: Ints) -> None:
 
 
 @kernel
-def _towers(cases: Floats, start: int, stop: int, low: float, reports: int) -> bool:
+def _height(cases: Floats, start: int, stop: int, low: float, reports: int) -> float:
+    """The ratio of a spike's lowest day to the largest day nearby; 0 if that is too little."""
     before = after = top = second = -1.0
     for step in range(7):
         for count in (cases[start - 1 - step], cases[stop + step]):
@@ -97,8 +105,15 @@ def _towers(cases: Floats, start: int, stop: int, low: float, reports: int) -> b
         if cases[stop + step] > after:
             after = cases[stop + step]
     at_end = after < 0
-    if reports > 1:  # an outbreak tails off; after a backlog, counts are as before
-        return low >= (4 if at_end else 2) * top and after <= 2 * before + 5 and before >= 0
-    if stop - start >= LONG_BLOCK:
-        return low >= (10 if at_end else 4) * top
-    return low >= (2 if at_end else 1.5) * top or (low >= 6 * second and second >= 0)
+    height = low / max(top, 1.0)
+    if reports > 1:
+        if before < 0 or after > 2 * before + 5:
+            return 0.0  # an outbreak tails off; after a backlog, counts are as before
+        needed = 4.0 if at_end else 2.0
+    elif stop - start >= LONG_BLOCK:
+        needed = 10.0 if at_end else 4.0
+    else:
+        needed = 2.0 if at_end else 1.5
+        if low >= 6 * second >= 0:  # the largest may be another backlog
+            height = max(height, low / max(second, 1.0) / 2)
+    return height if height >= needed else 0.0

@@ -9,6 +9,7 @@ from site_builder.cleaning.neighbours import expected, mean_between, scatter
 from site_builder.cleaning.spreading import spread
 
 LONGEST_SPREAD = 92
+SMALLEST_LOST = 50.0  # cases; fewer are not worth making up
 BATCH_WAIT = 4  # days without a report on both sides, which make a report a batch
 
 
@@ -83,9 +84,8 @@ def _stands_out(ledger: Ledger, missed: Bools, starts: Ints, stops: Ints, blank:
     late = np.fmax(cases[stops + 1] - expected(ordinary, stops + 1), 0)
     others = mean_between(missed.astype(np.float64), starts - 14, stops + 14)
     patchy = np.rint(others * (stops - starts + 28)) > stops - starts
-    return np.where(
-        blank, clear | (np.isnan(usual) & patchy), patchy | ~(excess + late < missing / 4)
-    )
+    lost = ~patchy & (excess + late < missing / 4) & (missing >= SMALLEST_LOST)
+    return np.where(blank, clear | (np.isnan(usual) & patchy), ~lost)
 
 
 def _fills_long_gap(cases: Floats, starts: Ints, stops: Ints) -> Bools:

@@ -6,7 +6,7 @@ from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning.ledger import Ledger, runs
 from site_builder.cleaning.model import Repair
 
-REACH = 14  # days between an error and its correction
+REACH = 28  # days between an error and its correction
 MAX_PARTNERS = 3  # an error can be made, or taken back, in steps
 _OFFSETS = np.arange(-REACH, REACH + 1)
 
@@ -37,25 +37,27 @@ def _share_bounces(ledger: Ledger, starts: Ints, stops: Ints) -> None:
     # The nearest reports need less evidence than days further off.
     reports = counts > 0
     nearest = reports & (np.abs(_count_from_middle(reports)) == 1)
-    cancels = nearest & (counts == owed[:, None])
-    eligible = (nearest & (counts >= 1.5 * usual)) | (counts >= 3 * usual)
+    large = (deficit >= 3 * level)[:, None]
+    eligible = (nearest & (counts >= 1.5 * usual)) | (large & (counts >= 3 * usual))
     members, residual = _match(np.where(eligible, counts - usual, np.nan), deficit)
     matched = (np.abs(residual) <= deficit / 2) & (residual <= 3 * level + 10)
-    exact = ~matched & cancels.any(axis=1)
-    members[exact] = _OFFSETS[cancels[exact].argmax(axis=1), None] == _OFFSETS
+    cancels = (nearest | (large & (counts >= 20 * level[:, None]))) & (counts == owed[:, None])
+    exact = cancels.any(axis=1)
+    members[exact] = np.eye(_OFFSETS.size, dtype=np.bool_)[cancels[exact].argmax(axis=1)]
     members |= negative
 
     for row in np.flatnonzero((matched | exact) & (stops - starts <= REACH)):
         shared = days[row, members[row]]
         net = cases[shared].sum()
         if net >= 0 and not ledger.notes[shared].any():
-            cases[shared] = net / shared.size
+            weights = usual[row, members[row]]
+            cases[shared] = net * weights / weights.sum()
             ledger.notes[shared], ledger.span[shared] = Repair.BOUNCE, shared.size
 
 
 def _median_report(cases: Floats, days: Ints) -> Floats:
     """The lower median of the positive counts nearby; 1 where there is at most one."""
-    counts = cases[days[:, None] + _OFFSETS]
+    counts = cases[days[:, None] + np.arange(-14, 15)]
     reports = (counts > 0).sum(axis=1)
     ordered = np.sort(np.where(counts > 0, counts, np.inf), axis=1)
     return np.where(reports > 1, ordered[np.arange(days.size), (reports - 1) // 2], 1.0)

@@ -5,8 +5,9 @@ import numpy as np
 from site_builder.arrays import Floats, Ints
 from site_builder.jit import kernel
 
-FEW_CASES = 30.0  # too few to show a weekday pattern
-PRIOR_SCATTER = 0.3  # counts as much as three observed days
+FEW_CASES = 20.0  # in the other weeks, at which they count as much as the plain mean
+LIKE_WEEKS = 5.0  # weeks further apart in size say little about each other
+PRIOR_SCATTER = 0.5  # counts as much as three observed days
 
 
 @kernel
@@ -28,7 +29,7 @@ def expected(values: Floats, days: Ints) -> Floats:
     """Estimate each day from the same weekday up to two weeks away, scaled to its own week.
 
     The scale compares the six days on either side with the same days of those weeks, so steady
-    growth and a weekday pattern both carry over. With few cases it is the plain mean of those days.
+    growth and a weekday pattern both carry over. With few cases it tends to the plain mean.
     """
     estimates = np.empty(days.size)
     for i in range(days.size):
@@ -43,13 +44,15 @@ def expected(values: Floats, days: Ints) -> Floats:
         for twin in range(day - 14, day + 15, 7):
             if twin == day or np.isnan(values[twin]):
                 continue
-            here = 0.0
+            here = around_twin = 0.0
             for step in range(-6, 7):
                 if step != 0 and not np.isnan(values[day + step] + values[twin + step]):
                     here += values[day + step]
-                    there += values[twin + step]
-            scaled += values[twin] * here
-        estimates[i] = min(scaled / there, 2 * top) if there >= FEW_CASES else total / known
+                    around_twin += values[twin + step]
+            if here < LIKE_WEEKS * around_twin and around_twin < LIKE_WEEKS * here:
+                scaled += values[twin] * here
+                there += around_twin
+        estimates[i] = min((scaled + FEW_CASES * total / known) / (there + FEW_CASES), 2 * top)
     return estimates
 
 
@@ -75,7 +78,7 @@ def scatter(values: Floats, days: Ints) -> Floats:
 
 @kernel
 def weekday_share(values: Floats, days: Ints) -> Floats:
-    """How each day's weekday compares with all days within three weeks; 1 if it has no cases."""
+    """How each day's weekday compares with all days within three weeks; 0 if it has none."""
     shares = np.empty(days.size)
     for i in range(days.size):
         total = known = same = same_known = 0.0
@@ -87,5 +90,5 @@ def weekday_share(values: Floats, days: Ints) -> Floats:
             if twin != days[i] and not np.isnan(values[twin]):
                 same += values[twin]
                 same_known += 1
-        shares[i] = same / same_known / (total / known) if same > 0 else 1.0
+        shares[i] = same / same_known / (total / known) if same_known > 1 else 1.0
     return shares

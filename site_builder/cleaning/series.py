@@ -7,16 +7,12 @@ from site_builder.arrays import Bools, Floats
 from site_builder.cleaning.backlogs import remove_backlogs
 from site_builder.cleaning.batches import awaiting_batch
 from site_builder.cleaning.catch_ups import spread_catch_ups
+from site_builder.cleaning.endings import end_at_last_report, end_before_trickle
 from site_builder.cleaning.gaps import fill_short_gaps
 from site_builder.cleaning.ledger import MARGIN, Ledger
 from site_builder.cleaning.model import Cleaned
 from site_builder.cleaning.negatives import repair_negatives
-from site_builder.cleaning.silences import (
-    end_at_last_batch,
-    end_at_last_report,
-    quiet_days,
-    silent_days,
-)
+from site_builder.cleaning.silences import quiet_days, silent_days
 from site_builder.cleaning.spreading import follow_trend
 from site_builder.errors import InputError
 
@@ -56,7 +52,7 @@ def apply_rules(ledger: Ledger) -> None:
     spread_catch_ups(ledger, quiet, silent_days(ledger, quiet) | awaiting_batch(ledger))
     end_at_last_report(ledger, quiet)
     remove_backlogs(ledger)  # only now, as a catch-up or a batch would look like one
-    end_at_last_batch(ledger)
+    end_before_trickle(ledger)
     follow_trend(ledger)
     fill_short_gaps(ledger)
 

@@ -11,7 +11,7 @@ from site_builder.cleaning.series import apply_rules
 # A day's repair depends on the spread counts of this many days before it; those depend on where
 # the silence that they are in began; and that depends on this many days of reports before it.
 _SPREAD_DAYS = 56
-_REPORT_DAYS = 100
+_REPORT_DAYS = 128
 
 
 def clean_versions(
