@@ -6,8 +6,6 @@ grows with the area's cases D. A line through the scatter of a week separates th
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from site_builder.arrays import Floats
 from site_builder.dispersion.moments import WEEK, Generations, Moments
 from site_builder.jit import kernel

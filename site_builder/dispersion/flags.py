@@ -28,9 +28,14 @@ class Flag(IntEnum):
     TOO_FEW_AREAS = 6
 
 
+def days_needed(lag: int) -> int:
+    """Two weeks that end ``lag`` days apart, on each of seven days."""
+    return 2 * WEEK - 1 + lag
+
+
 def flag_days(counts: Floats, lag: int, found: Moments) -> Ints:
     """Each day's gravest `Flag`."""
-    days_used = 2 * WEEK - 1 + lag
+    days_used = days_needed(lag)
     negative = trailing_sum(np.where(counts < 0, -counts, 0).sum(axis=1), days_used)
     positive = trailing_sum(np.where(counts > 0, counts, 0).sum(axis=1), days_used)
     enough_areas = trailing_sum((found.areas >= FEWEST_AREAS) * 1.0, WEEK) == WEEK
@@ -47,6 +52,11 @@ def flag_days(counts: Floats, lag: int, found: Moments) -> Ints:
 
 def is_masked(flags: Ints) -> Bools:
     return flags >= Flag.NEGATIVE_COUNTS
+
+
+def is_sound(flags: Ints) -> Bools:
+    """Whether r has a value that may stand in a headline."""
+    return flags <= Flag.HIGH_COUNTS
 
 
 def dominant_areas(scatter: Floats, found: Moments) -> Ints:

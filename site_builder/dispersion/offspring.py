@@ -11,6 +11,7 @@ from site_builder.dispersion.resampling import Bounded, Excess
 from site_builder.errors import InputError
 
 REPORTING_RATES = (0.2, 0.35, 0.5)
+MIDDLE_RATE = REPORTING_RATES[1]
 
 
 @dataclass(frozen=True, eq=False)

@@ -64,7 +64,7 @@ def resample(
 
 
 def _times_drawn(areas: int, draws: int, seed: int) -> Floats:
-    """A row per area; a column per draw, and then one for each group that a jackknife leaves out."""
+    """A row per area; a column per draw, then one for each group that a jackknife leaves out."""
     drawn = np.random.default_rng(seed).multinomial(areas, np.full(areas, 1 / areas), draws)
     groups = min(areas, _MOST_JACKKNIFE_GROUPS)
     kept = np.arange(areas)[:, None] % groups != np.arange(groups)

@@ -1,0 +1,105 @@
+"""Dispersion from a user's table, whose regions are the areas."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from site_builder.analysis.area_dispersion import AreaDispersion, estimate_areas
+from site_builder.analysis.model import Dataset
+from site_builder.analysis.sub_areas import AreaCounts, area_counts
+from site_builder.arrays import Floats
+from site_builder.dispersion.flags import FEWEST_AREAS, days_needed
+from site_builder.dispersion.resampling import Bounded
+from site_builder.dispersion.wording import REASONS
+from site_builder.errors import InputError
+from site_builder.parallel import seed_for
+from site_builder.sources.model import Region, Source, on_calendar
+from site_builder.sources.table.headers import is_total
+
+# From here, after the first wave, the recursive bootstrap's paths stay near the data of 2020.
+COVID_RECURSIVE_START = date(2020, 4, 15)
+_TOTAL_TOLERANCE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class TableDispersion:
+    estimate: AreaDispersion
+    recursive: Bounded
+    remarks: Sequence[str]
+
+
+def estimate_table(
+    dataset: Dataset, where: str, rates: Sequence[float], start: date | None, seed: int
+) -> TableDispersion:
+    """``start`` is that of the recursive bootstrap."""
+    source = dataset.source
+    if source.weekly:
+        raise InputError(
+            f"{where}: found weekly counts. Dispersion is measured from one generation to the "
+            "next, which weekly totals do not show. Use daily counts."
+        )
+    totals = _totals(source)
+    areas = [region for region in source.regions if region not in totals]
+    if len(areas) < FEWEST_AREAS:
+        raise InputError(
+            f"{where}: found {len(areas)} region{'s' * (len(areas) != 1)}. Dispersion is measured "
+            f"from the scatter between at least {FEWEST_AREAS}. Use a table by district, and name "
+            "its column with --region-column."
+        )
+    counts = area_counts(dataset, areas)
+    estimate = estimate_areas(counts, dataset.assumptions, rates, seed_for(seed, "areas"))
+    dispersion = estimate.dispersion
+    if len(counts.cases) < days_needed(dispersion.lag):
+        raise InputError(
+            f"{where}: found {len(counts.cases)} days. With a generation of {dispersion.lag} days, "
+            f"a value needs {days_needed(dispersion.lag)}. Use a longer table."
+        )
+    first = _recursive_start(counts, start, dataset.assumptions.covid_presets)
+    remarks = [f"Left out {region.name!r}, which is a total of other regions." for region in totals]
+    return TableDispersion(
+        estimate,
+        dispersion.recursive_interval(first, seed=seed_for(seed, "paths")),
+        [*remarks, *_remarks(estimate)],
+    )
+
+
+def _totals(source: Source) -> list[Region]:
+    """Regions that are called a total, or that are day by day about the sum of all others."""
+    named = [region for region in source.regions if is_total(region.name.rpartition(" / ")[2])]
+    others = [region for region in source.regions if region not in named]
+    if len(others) < FEWEST_AREAS:
+        return named
+    days = (source.last_date - source.start).days + 1
+
+    def daily(region: Region) -> Floats:
+        return np.nan_to_num(on_calendar(region.reported, region.start, source.start, days))
+
+    largest = max(others, key=lambda region: float(np.nansum(region.reported)))
+    rest = sum(daily(region) for region in others if region is not largest)
+    is_sum = np.abs(daily(largest) - rest).sum() < _TOTAL_TOLERANCE * daily(largest).sum()
+    return [*named, largest] if is_sum else named
+
+
+def _recursive_start(counts: AreaCounts, given: date | None, covid: bool) -> int:
+    if given is None:
+        holds = covid and counts.start <= COVID_RECURSIVE_START <= counts.last_date
+        return counts.day_of(COVID_RECURSIVE_START) if holds else 0
+    if not counts.start <= given <= counts.last_date:
+        raise InputError(
+            f"--recursive-start: found {given}. "
+            f"Choose a date from {counts.start} to {counts.last_date}."
+        )
+    return counts.day_of(given)
+
+
+def _remarks(estimate: AreaDispersion) -> Iterator[str]:
+    dispersion = estimate.dispersion
+    flags = dispersion.flags[days_needed(dispersion.lag) - 1 :]
+    yield f"Using {len(estimate.counts.areas)} regions, comparing weeks that end {dispersion.lag} days apart."
+    for flag, reason in REASONS.items():
+        if days := np.count_nonzero(flags == flag):
+            yield f"{flag.name.lower()} on {days} of {flags.size} days: {reason}"
+    if days := np.count_nonzero(dispersion.dominant >= 0):
+        yield f"On {days} days one region supplies over half of the scatter: see dominant_area."
