@@ -100,9 +100,10 @@ def atlas_by_week(weeks: Weeks, jobs: int = 1) -> Iterator[Floats]:
     """Each week's ``atlas`` forecasts of all places. Together they might not fit in memory."""
     found = np.empty((len(weeks.references), len(weeks.places), len(Signal)), np.float32)
     every_week = range(len(weeks.references))
-    for row, cases, span in _as_known(weeks, range(len(found[0])), every_week, DAYS_NEEDED, jobs):
-        reported = _reported(weeks.places[row], weeks.references).reshape(-1, 7)
-        found[:, row] = signals(cases, span, reported, weeks.totals[row])
+    for row, cases, span in _as_known(
+        weeks, range(len(weeks.places)), every_week, DAYS_NEEDED, jobs
+    ):
+        found[:, row] = signals(cases, span, _reported(weeks.places[row], weeks.references))
     forecaster = AtlasForecaster(len(weeks.places))
     for week in every_week:
         yield forecaster.next_week(found[week].astype(np.float64), weeks.totals[:, week])
@@ -173,4 +174,4 @@ def _as_known(
 
 def _reported(region: Region, references: Sequence[date]) -> Floats:
     first = references[0] - timedelta(6)
-    return on_calendar(region.reported, region.start, first, 7 * len(references))
+    return on_calendar(region.reported, region.start, first, 7 * len(references)).reshape(-1, 7)

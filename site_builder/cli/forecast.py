@@ -87,6 +87,5 @@ def _explain_gaps(made: Mapping[date, Mapping[str, object]], source: "Source", m
         names = [place.name or place.id for place in source.places if place.id not in by_place]
         if names:
             more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-            note(
-                f"No forecast from {reference} for {', '.join(names[:_MOST_NAMED])}{more}: {reason}."
-            )
+            named = ", ".join(names[:_MOST_NAMED]) + more
+            note(f"No forecast from {reference} for {named}: {reason}.")

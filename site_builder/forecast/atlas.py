@@ -1,43 +1,76 @@
-"""The ``atlas`` forecast, which learns week by week from the errors of all regions."""
+"""The ``atlas`` forecast, which learns week by week from the errors of all regions.
+
+One regression gives the centre and another the typical error. Past errors, in units of that,
+give the quantiles, and a running check on their coverage corrects the width.
+"""
 
 from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
 
-from site_builder.arrays import Floats, Ints
-from site_builder.forecast.calibration import ErrorShape
-from site_builder.forecast.predictors import Term, error_terms, growth_terms
+from site_builder.arrays import Floats, Ints, as_daily_counts
+from site_builder.errors import InputError
+from site_builder.forecast.calibration import CHECKED_SHARE, ErrorShapes, Widening, as_one_week
+from site_builder.forecast.predictors import USUAL_ERROR, Term, error_terms, growth_terms
 from site_builder.forecast.quantiles import HORIZONS, interval, no_forecast
 from site_builder.forecast.regression import RunningRegression
-from site_builder.forecast.signals import OFFSET, Signal, log_total
+from site_builder.forecast.signals import DAYS_NEEDED, OFFSET, Signal, log_total, signals
+from site_builder.forecast.totals import weekly_totals
 
-A = dict(
-    kept=0.99,
-    n0=40.0,
-    huber=0.7,
-    cap=4.0,
-    own=0.25,
-    g=0.3,
-    gr=0.15,
-    gk=0.98,
-    rk=0.97,
-    ekept=0.98,
-    nw=20.0,
-)
+_GROWTH_KEPT_PER_WEEK = 0.99
+_ERROR_KEPT_PER_WEEK = 0.98
+_NEWEST_ERROR_SHARE = 0.15  # in a region's running mean of its own errors
+_HUBER = 0.7  # beyond this many typical errors, an outcome counts as in a median regression
+_LARGEST_SURPRISE = 3.0  # in typical errors; a backlog says no more about the next error than this
+_MEAN_SURPRISE = 0.9  # what is left of a mean of 1 after that cut
+_LARGEST_ERROR = 0.7  # typical, a week ahead; several warning signs at once must not multiply up
+_HALF_WEIGHT_CASES = 50.0  # small counts say little about growth
 
 
-@dataclass(frozen=True, eq=False)
-class _Issued:
-    """One week's forecasts of one horizon, kept until their outcome is known."""
+def atlas_forecast(cases: ArrayLike) -> Floats:
+    """Forecast the totals of the two weeks after the last day.
 
-    regions: Ints
-    level: Floats
-    growth_predictors: Floats
-    error_predictors: Floats
-    centre: Floats
-    scale: Floats
-    quantiles: Floats
+    Parameters
+    ----------
+    cases
+        New cases on consecutive days, NaN where unknown: one series, or one row per region.
+        The regions learn from each other. The counts are used as they are, without repairs.
+
+    Returns
+    -------
+    Floats
+        The quantiles at ``LEVELS``, in the shape (2, 23) or (regions, 2, 23). They are NaN for
+        a series of under a week, or with no count in its last 21 days.
+    """
+    table, single = _as_table(cases)
+    forecaster, quantiles = AtlasForecaster(len(table)), no_forecast(len(table))
+    padded = np.pad(
+        table, ((0, 0), (DAYS_NEEDED - 7 + -table.shape[1] % 7, 0)), constant_values=np.nan
+    )
+    windows = sliding_window_view(padded, DAYS_NEEDED, axis=1)[:, ::7]
+    found = np.array(
+        [signals(days, np.where(np.isnan(days), np.inf, 1.0), days[:, -7:]) for days in windows]
+    )
+    totals = np.array([weekly_totals(days[:, -7:]) for days in windows])
+    for week in range(totals.shape[1]):
+        quantiles = forecaster.next_week(found[:, week], totals[:, week])
+    return quantiles[0] if single else quantiles
+
+
+def _as_table(cases: ArrayLike) -> tuple[Floats, bool]:
+    try:
+        table = np.asarray(cases, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"cases: expected numbers ({error}). Use NaN for unknown days.") from None
+    if table.ndim not in (1, 2) or table.size == 0:
+        raise InputError(
+            f"cases: found an array of shape {table.shape}. Pass one number per day, or one row "
+            "of them per region."
+        )
+    return np.array([as_daily_counts(row) for row in np.atleast_2d(table)]), table.ndim == 1
 
 
 class AtlasForecaster:
@@ -56,66 +89,90 @@ class AtlasForecaster:
         return quantiles
 
 
+@dataclass(frozen=True, eq=False)
+class _Issued:
+    """One week's forecasts of one horizon, kept until their outcomes are known."""
+
+    regions: Ints
+    level: Floats
+    growth_predictors: Floats
+    error_predictors: Floats
+    change: Floats
+    typical_error: Floats
+    quantiles: Floats
+
+    def with_outcome(self, totals: Floats) -> "_Issued":
+        known = totals[self.regions] >= 0
+        return _Issued(**{name: values[known] for name, values in vars(self).items()})
+
+
 class _Horizon:
     def __init__(self, weeks: int, regions: int) -> None:
         self._weeks = weeks
         self._waiting: deque[_Issued] = deque()
-        nothing = np.empty((0, len(Signal)))
-        self._growth = _regression(growth_terms(nothing, weeks), A["kept"])
-        self._error = _regression(error_terms(nothing, np.empty(0), np.empty(0), weeks), A["ekept"])
-        self._shape = ErrorShape()
-        self._usual_error = 0.2 if weeks == 1 else 0.36
-        self._past_error = np.full(regions, self._usual_error)
-        self._widening = 0.0
-        self._own_widening = np.zeros(regions)
+        no_signals, none = np.empty((0, len(Signal))), np.empty(0)
+        self._growth = _regression(growth_terms(no_signals, weeks), _GROWTH_KEPT_PER_WEEK)
+        self._error = _regression(error_terms(no_signals, none, none, weeks), _ERROR_KEPT_PER_WEEK)
+        self._past_error = np.full(regions, USUAL_ERROR[weeks])
+        self._shapes = ErrorShapes()
+        self._widening = Widening(regions)
 
     def forecast(self, regions: Ints, signals: Floats) -> Floats:
         level = signals[:, Signal.LEVEL]
-        growth_predictors = _matrix(growth_terms(signals, self._weeks))
-        change = self._growth.predict(growth_predictors)
-        past_error = np.log((self._past_error[regions] + 0.02) / self._usual_error)
-        error_predictors = _matrix(error_terms(signals, past_error, change, self._weeks))
-        scale = np.exp(self._error.predict(error_predictors))
-        width = scale * np.exp(self._widening + self._own_widening[regions])
-        centre = level + change
-        spread = np.minimum(width[:, None] * self._shape.quantiles(), 5)
-        quantiles = np.maximum(np.exp(centre[:, None] + spread) - OFFSET, 0)
-        self._waiting.append(
-            _Issued(regions, level, growth_predictors, error_predictors, centre, scale, quantiles)
-        )
-        return np.asarray(quantiles)
+        for_growth = _matrix(growth_terms(signals, self._weeks))
+        change = self._growth.predict(for_growth)
+        for_error = _matrix(error_terms(signals, self._past_error[regions], change, self._weeks))
+        largest = _LARGEST_ERROR * np.sqrt(self._weeks + signals[:, Signal.BEHIND])
+        typical = 1 / np.hypot(np.exp(-self._error.predict(for_error)), 1 / largest)
+        width = typical * self._widening.factor(regions)
+        ratios = _ratio(width[:, None] * self._shapes.quantiles(level))
+        quantiles: Floats = np.maximum(np.exp(level + change)[:, None] * ratios - OFFSET, 0)
+        issued = _Issued(regions, level, for_growth, for_error, change, typical, quantiles)
+        self._waiting.append(issued)
+        return quantiles
 
     def learn(self, totals: Floats) -> None:
         if len(self._waiting) < self._weeks:
             return
-        issued = self._waiting.popleft()
-        known = totals[issued.regions] >= 0
-        regions, scale = issued.regions[known], issued.scale[known]
-        observed = totals[regions]
-        outcome = log_total(observed)
-        error = outcome - issued.centre[known]
-        cases = np.maximum(np.exp(issued.level[known]) - OFFSET, 0)
-        weights = (cases + 0.1) / (cases + A["nw"])
-        weights = weights / (1 + weights.sum() / A["n0"])
-        size = np.abs(error) / scale
+        issued = self._waiting.popleft().with_outcome(totals)
+        regions, typical, observed = issued.regions, issued.typical_error, totals[issued.regions]
+        change = log_total(observed) - issued.level
+        log_error = change - issued.change
+        error = _error(np.exp(log_error))
+        weights = as_one_week(_weight(issued.level, _HALF_WEIGHT_CASES))
 
-        precision = weights / (scale**2 * np.maximum(size, A["huber"]))
-        self._growth.add_week(
-            issued.growth_predictors[known], outcome - issued.level[known], precision
-        )
-        response = np.log(scale) + np.minimum(size, A["cap"]) - 0.9
-        self._error.add_week(issued.error_predictors[known], response, weights)
-        self._shape.add_week(error / scale, weights)
-        self._past_error[regions] += A["own"] * (
-            np.minimum(np.abs(error), 1.5) - self._past_error[regions]
-        )
+        precision = weights / (typical * np.maximum(np.abs(log_error), _HUBER * typical))
+        self._growth.add_week(issued.growth_predictors, change, precision)
+        # One scoring step of a gamma regression with a logarithmic link.
+        surprise = np.minimum(np.abs(error) / typical, _LARGEST_SURPRISE) - _MEAN_SURPRISE
+        self._error.add_week(issued.error_predictors, np.log(typical) + surprise, weights)
+        newest = np.minimum(np.abs(error), 2 * _LARGEST_ERROR)
+        self._past_error[regions] += _NEWEST_ERROR_SHARE * (newest - self._past_error[regions])
 
-        lo, hi = interval(issued.quantiles[known], 0.9)
-        excess = ((observed < lo) | (observed > hi)) - 0.1
-        self._widening = A["gk"] * self._widening + A["g"] * (weights @ excess) / (
-            weights.sum() + 3
-        )
-        self._own_widening[regions] = A["rk"] * self._own_widening[regions] + A["gr"] * excess
+        # Weeks of nothing but zeros are easy, and must not narrow the intervals of the others.
+        has_cases = _weight(issued.level, 1.0)
+        self._shapes.add_week(error / typical, issued.level, has_cases)
+        lo, hi = interval(issued.quantiles, CHECKED_SHARE)
+        self._widening.add_week(regions, (observed < lo) | (observed > hi), has_cases)
+
+
+def _error(ratio: Floats) -> Floats:
+    """The outcome over the forecast, on a square-root scale.
+
+    Near 1 this is the logarithm, but a logarithm's heavy tail would put upper quantiles at
+    hundreds of times the median.
+    """
+    return 2 * (np.sqrt(ratio) - 1)
+
+
+def _ratio(error: Floats) -> Floats:
+    return np.maximum(1 + error / 2, 0) ** 2
+
+
+def _weight(level: Floats, half_at: float) -> Floats:
+    """From about 0 for a week without cases to 1 for one with many."""
+    cases = np.maximum(np.exp(level) - OFFSET, 0.1)
+    return cases / (cases + half_at)
 
 
 def _regression(terms: list[Term], kept_per_week: float) -> RunningRegression:

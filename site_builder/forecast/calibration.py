@@ -1,28 +1,75 @@
-"""From a typical error to quantiles: the shape of past errors, and a check on their width."""
+"""From a typical error to quantiles: the shape of past errors, and a check on the width."""
 
 import numpy as np
 
-from site_builder.arrays import Floats
+from site_builder.arrays import Bools, Floats, Ints
 from site_builder.forecast.quantiles import LEVELS
 
-C = dict(kept=0.98, prior=30.0)
+_REGIONS_WORTH = 40.0  # regions err together, so one week is never worth more than this many
 _EDGES = np.sinh(np.linspace(-4.0, 4.0, 401))  # fine near 0, and out to 27 typical errors
+_SIZES = np.log([6.0, 120.0, 2400.0])  # of weekly totals; each has a shape of its own
+_SHAPE_KEPT_PER_WEEK = 0.98
+_PRIOR_ERRORS = 60.0  # what the assumed shape is worth
+
+CHECKED_SHARE = 0.9
+# Small steps: larger ones widen the intervals just after a surprise, when it is too late.
+_STEP, _OWN_STEP = 0.06, 0.03
+_WIDENING_KEPT_PER_WEEK = 0.99
 
 
-class ErrorShape:
-    """The distribution of errors in units of their predicted size, in which old weeks fade."""
+def as_one_week(weights: Floats) -> Floats:
+    """Scale the weights of one week's outcomes to what they are worth together."""
+    return np.asarray(weights / (1 + weights.sum(axis=0) / _REGIONS_WORTH))
+
+
+class ErrorShapes:
+    """How errors are distributed in units of their predicted size. Old weeks fade.
+
+    Few cases can only jump upwards, while many can also go unreported, so each size has a shape.
+    """
 
     def __init__(self) -> None:
         # Until errors are known: Student's t with 4 degrees of freedom, whose mean size is 1.
         middles = (_EDGES[1:] + _EDGES[:-1]) / 2
         mass = np.diff(_EDGES) * (1 + middles**2 / 4) ** -2.5
-        self._prior = C["prior"] * mass / mass.sum()
-        self._seen = np.zeros(middles.size)
+        self._prior = _PRIOR_ERRORS * mass / mass.sum()
+        self._seen = np.zeros((_SIZES.size, middles.size))
 
-    def add_week(self, errors: Floats, weights: Floats) -> None:
+    def add_week(self, errors: Floats, level: Floats, weights: Floats) -> None:
         bins = np.searchsorted(_EDGES[1:-1], errors)
-        self._seen = C["kept"] * self._seen + np.bincount(bins, weights, self._seen.size)
+        shares = as_one_week(_nearness(level) * weights[:, None])
+        self._seen *= _SHAPE_KEPT_PER_WEEK
+        for seen, share in zip(self._seen, shares.T, strict=True):
+            seen += np.bincount(bins, share, seen.size)
 
-    def quantiles(self) -> Floats:
-        below = np.concatenate(([0.0], np.cumsum(self._seen + self._prior)))
-        return np.interp(LEVELS, below / below[-1], _EDGES)
+    def quantiles(self, level: Floats) -> Floats:
+        """A row of quantiles for each logarithm of a weekly total."""
+        below = np.cumsum(self._seen + self._prior, axis=1)
+        shapes = [np.interp(LEVELS, shape / shape[-1], _EDGES[1:]) for shape in below]
+        return np.asarray((_nearness(level)[..., None] * shapes).sum(axis=1))
+
+
+class Widening:
+    """Adaptive conformal updates (after Gibbs and Candès 2021), of the width.
+
+    Each miss of the 90% interval widens later ones by nine times what each hit narrows them, for
+    the source and for the region, so the width settles where one in ten is missed.
+    """
+
+    def __init__(self, regions: int) -> None:
+        self._shared = 0.0
+        self._own = np.zeros(regions)
+
+    def add_week(self, regions: Ints, missed: Bools, weights: Floats) -> None:
+        excess = weights * (missed - (1 - CHECKED_SHARE))
+        mean_excess = excess.sum() / (weights.sum() + 1)
+        self._shared = _WIDENING_KEPT_PER_WEEK * self._shared + _STEP * mean_excess
+        self._own[regions] = _WIDENING_KEPT_PER_WEEK * self._own[regions] + _OWN_STEP * excess
+
+    def factor(self, regions: Ints) -> Floats:
+        return np.exp(self._shared + self._own[regions])
+
+
+def _nearness(level: Floats) -> Floats:
+    """Share each region out between the two nearest ``_SIZES``."""
+    return np.column_stack([np.interp(level, _SIZES, unit) for unit in np.eye(_SIZES.size)])

@@ -1,6 +1,6 @@
 """What a region's latest weeks say about its next ones: level, growth and noise.
 
-Every function takes one row per forecast date, and uses nothing from later rows.
+Arrays have one row per weekly forecast date, and no row's signals depend on a later row.
 """
 
 from enum import IntEnum
@@ -8,31 +8,35 @@ from enum import IntEnum
 import numpy as np
 
 from site_builder.arrays import Floats, Ints
+from site_builder.forecast.totals import weekly_totals
 
 MOST_DAYS_BEHIND = 20  # a region that has been silent for longer gets no forecast
 _WEEKS = 5
-DAYS_NEEDED = 7 * _WEEKS + MOST_DAYS_BEHIND + 1
+DAYS_NEEDED = 7 * _WEEKS + MOST_DAYS_BEHIND
 OFFSET = 2.0  # added to weekly totals, so that a week without cases has a logarithm
+# Taken where a series is too short to show its noise, or has no daily counts.
+_ASSUMED_DAILY_NOISE = 1.0
+_ASSUMED_WEEKLY_NOISE = 0.5
 
 
 class Signal(IntEnum):
     """The columns of :func:`signals`. Growth is the logarithm of a week-on-week ratio."""
 
     LEVEL = 0  # the logarithm of the latest known week's total
-    GROWTH = 1
-    EARLIER_GROWTH = 2
-    OLDER_GROWTH = 3
-    LAST_DAYS = 4  # by how much the last days' growth exceeds the week's
-    LAST_DAY = 5
-    TYPICAL_DAY = 6  # the same for the median day, which a holiday or a backlog does not move
-    REPAIRS = 7  # what repairs took from the last week's reported total
-    EARLIER_REPAIRS = 8
-    OWED = 9  # how much of a week has been held back, beyond the region's habit
-    BEHIND = 10  # the weeks since the latest known day, beyond the region's habit
-    RECORD = 11  # the level against the highest earlier week
-    DAILY_NOISE = 12
-    WEEKLY_NOISE = 13
-    OWN_DAYS = 14  # the share of the last two weeks' days that have a count of their own
+    RECORD = 1  # the level over the highest one up to three weeks ago
+    GROWTH = 2
+    EARLIER_GROWTH = 3  # a week before
+    OLDER_GROWTH = 4  # in the two weeks before that
+    LAST_DAYS = 5  # by how much the last 3 days' growth exceeds the week's
+    LAST_DAY = 6
+    TYPICAL_DAY = 7  # the same for the median day, which a holiday or a backlog does not move
+    DAILY_NOISE = 8  # how much growth differs from one day to the next
+    WEEKLY_NOISE = 9
+    OWN_DAYS = 10  # the share of the last two weeks' days that have a count of their own
+    REPAIRS = 11  # the last week's reported total over its repaired one
+    BEHIND = 12  # the weeks since the latest known day, beyond the region's habit
+    OWED = 13  # the same where zeros stand in for those days, so that a catch-up is due
+    UNSEEN = 14  # the share of the last five weeks that is unknown, as in a short series
 
 
 def log_total(total: Floats) -> Floats:
@@ -45,45 +49,54 @@ def days_behind(cases: Floats) -> Ints:
     return np.where(known.any(axis=1), known[:, ::-1].argmax(axis=1), cases.shape[1])
 
 
-def signals(cases: Floats, span: Floats, reported: Floats, totals: Floats) -> Floats:
-    """One row of :class:`Signal` per weekly forecast date; NaN where there is no forecast.
+def signals(cases: Floats, span: Floats, reported: Floats) -> Floats:
+    """One row of :class:`Signal` per forecast date; NaN where there can be no forecast.
 
-    ``cases`` and ``span`` hold the last ``DAYS_NEEDED`` days as repaired on each date,
-    ``reported`` the last 7 as published, and ``totals`` the reported total of that week.
+    ``cases`` and ``span`` hold the last ``DAYS_NEEDED`` days as repaired on each date, and
+    ``reported`` the last 7 as published.
     """
     behind = days_behind(cases)
     days = np.arange(-7 * _WEEKS, 0) - np.minimum(behind, MOST_DAYS_BEHIND)[:, None]
     recent = np.take_along_axis(cases, days, axis=1)
     own = np.take_along_axis(span, days, axis=1) == 1
-    weeks = 7 * _mean(recent.reshape(-1, _WEEKS, 7))[:, ::-1]
-    levels = log_total(weeks)
+    levels = log_total(7 * _mean(recent.reshape(-1, _WEEKS, 7))[:, ::-1])
     growth = levels[:, :-1] - levels[:, 1:]
-
-    found = np.empty((len(cases), len(Signal)))
-    found[:, Signal.GROWTH] = growth[:, 0]
-    found[:, Signal.EARLIER_GROWTH] = growth[:, 1]
-    found[:, Signal.OLDER_GROWTH] = _mean(growth[:, 2:])
-    found[:, Signal.LAST_DAYS] = _growth_of_last(3, recent) - growth[:, 0]
-    found[:, Signal.LAST_DAY] = _growth_of_last(1, recent) - growth[:, 0]
     daily = np.log(recent + OFFSET / 7)
     daily_growth = daily[:, 7:] - daily[:, :-7]
-    found[:, Signal.TYPICAL_DAY] = np.sort(daily_growth[:, -7:], axis=1)[:, 3] - growth[:, 0]
-    reported_level = log_total(totals)
-    found[:, Signal.REPAIRS] = reported_level - levels[:, 0]
-    found[:, Signal.EARLIER_REPAIRS] = _earlier(reported_level, 1) - levels[:, 1]
-    habit = np.nan_to_num(np.fmin(_earlier(behind, 1), _earlier(behind, 2)))
-    unusual = np.maximum(behind - np.minimum(habit, 6), 0) / 7
-    found[:, Signal.BEHIND] = unusual
-    found[:, Signal.OWED] = np.log1p(unusual) * (reported[:, -1] == 0)
-    found[:, Signal.RECORD] = levels[:, 0] - np.fmax.accumulate(_earlier(levels[:, 0], 3))
-    found[:, Signal.OWN_DAYS] = own[:, -14:].mean(axis=1)
-    found = np.nan_to_num(found)
-    jumps = np.where(own[:, 8:] & own[:, 7:-1], np.abs(np.diff(daily_growth)), np.nan)
-    found[:, Signal.DAILY_NOISE] = np.nan_to_num(_mean(jumps[:, -21:]), nan=1.0)
-    found[:, Signal.WEEKLY_NOISE] = np.nan_to_num(_mean(np.abs(np.diff(growth))), nan=0.5)
-    found[:, Signal.LEVEL] = levels[:, 0]
-    found[(behind > MOST_DAYS_BEHIND) | np.isnan(recent[:, :-6]).all(axis=1)] = np.nan
+    daily_jumps = np.where(own[:, 8:] & own[:, 7:-1], np.abs(np.diff(daily_growth)), np.nan)
+
+    reported_level = log_total(weekly_totals(reported))
+    # Repairs fill in the days that a table always skips, but no report will ever hold them.
+    skips_days = np.isfinite(reported_level) & np.isnan(reported).any(axis=1)
+    level = np.where(skips_days, reported_level, levels[:, 0])
+    late = _weeks_late(behind)
+    columns = {
+        Signal.LEVEL: level,
+        Signal.RECORD: level - np.fmax.accumulate(_earlier(level, 3)),
+        Signal.GROWTH: growth[:, 0],
+        Signal.EARLIER_GROWTH: growth[:, 1],
+        Signal.OLDER_GROWTH: _mean(growth[:, 2:]),
+        Signal.LAST_DAYS: _growth_of_last(3, recent) - growth[:, 0],
+        Signal.LAST_DAY: _growth_of_last(1, recent) - growth[:, 0],
+        Signal.TYPICAL_DAY: np.sort(daily_growth[:, -7:], axis=1)[:, 3] - growth[:, 0],
+        Signal.DAILY_NOISE: _mean(daily_jumps[:, -21:], _ASSUMED_DAILY_NOISE),
+        Signal.WEEKLY_NOISE: _mean(np.abs(np.diff(growth)), _ASSUMED_WEEKLY_NOISE),
+        Signal.OWN_DAYS: own[:, -14:].mean(axis=1),
+        Signal.REPAIRS: reported_level - level,
+        Signal.BEHIND: late,
+        Signal.OWED: late * (reported[:, -1] == 0),
+        Signal.UNSEEN: np.isnan(recent).mean(axis=1),
+    }
+    found = np.nan_to_num(np.column_stack([columns[signal] for signal in Signal]))
+    under_a_week = np.isnan(recent[:, :-6]).all(axis=1)
+    found[under_a_week | (behind > MOST_DAYS_BEHIND)] = np.nan
     return found
+
+
+def _weeks_late(behind: Ints) -> Floats:
+    """A region that reports every Tuesday is as far behind at the end of a week as at its start."""
+    habit = np.fmin.reduce([_earlier(behind, weeks) for weeks in (1, 2, 3)])
+    return np.asarray(np.maximum(behind - np.where(habit < 7, habit, 0), 0) / 7)
 
 
 def _growth_of_last(days: int, recent: Floats) -> Floats:
@@ -92,11 +105,12 @@ def _growth_of_last(days: int, recent: Floats) -> Floats:
     return np.asarray(np.log((now + offset) / (before + offset)))
 
 
-def _mean(values: Floats) -> Floats:
-    """The mean of the known values along the last axis, NaN if there are none."""
+def _mean(values: Floats, default: float = np.nan) -> Floats:
+    """The mean of the known values along the last axis."""
     known = np.isfinite(values)
     count = known.sum(axis=-1)
-    return np.where(known, values, 0).sum(axis=-1) / np.where(count > 0, count, np.nan)
+    total = np.where(known, values, 0).sum(axis=-1)
+    return np.where(count > 0, total / np.maximum(count, 1), default)
 
 
 def _earlier(values: Floats | Ints, weeks: int) -> Floats:
