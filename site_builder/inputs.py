@@ -77,7 +77,7 @@ def prepare(settings: Settings, request: BuildRequest, report: JobReport) -> lis
         if request.as_of:
             source = cut(source, request.as_of)
         for problem in source.problems:
-            report.record(f"{source_id} is stale: {problem}")
+            report.record(f"{source_id}: {problem}")
         assumptions, delay = assumptions_for(own, source), death_delay_for(own, source)
         rules = rules_for(own, source, exclusions, request.raw)
         with step(f"{source_id}: reading and repairing {len(source.places):,} regions"):

@@ -1,11 +1,13 @@
-"""Fixtures for what a fresh clone lacks: the reference data and the mirror of the downloads."""
+"""Fixtures that tests of many packages share: the reference data and built sites."""
 
 import os
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
+from tests.sites import build
 from tests.support import unavailable
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
@@ -28,3 +30,29 @@ def shared():
 @pytest.fixture(scope="session")
 def mirror(shared):
     return shared / "upstream"
+
+
+@pytest.fixture(scope="session")
+def built_once(tmp_path_factory, worker_id):
+    """Build a site once for all of pytest's workers."""
+    base = tmp_path_factory.getbasetemp()
+    folder = base if worker_id == "master" else base.parent
+
+    def site(name, *flags):
+        with FileLock(folder / f"{name}.lock"):
+            return folder / name if (folder / name).exists() else build(folder / name, *flags)
+
+    return site
+
+
+@pytest.fixture(scope="session")
+def demo_site(built_once):
+    return built_once("demo", "--demo")
+
+
+@pytest.fixture(scope="session")
+def real_site(built_once, mirror):
+    """The repository's own site, whole."""
+    return built_once(
+        "real", "--config", Path(__file__).parents[1] / "atlas.toml", "--mirror", mirror
+    )

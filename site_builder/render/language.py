@@ -63,6 +63,8 @@ class Language:
         return self.significant(100 * share) + self._percent_sign
 
     def incidence(self, value: float | None) -> str:
+        if value and value < 0.05:  # some cases are not none
+            return f"< {self.number(0.1, 1)}"
         return self.number(value, 1 if value and value < 100 else 0)
 
     def rounded(self, count: float) -> str:

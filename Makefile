@@ -1,0 +1,48 @@
+# Each target sets up .venv by itself. You need Python 3.11 or newer; `check` needs npm too.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# A folder or address that stands in for the downloads, as in: make site MIRROR=DIR
+FROM_MIRROR := $(if $(MIRROR),--mirror "$(MIRROR)")
+
+.PHONY: demo site test check bench messages constraints
+
+demo: .venv/has-runtime
+	$(BIN)/rt-atlas build --demo
+
+site: .venv/has-runtime
+	$(BIN)/rt-atlas build $(FROM_MIRROR)
+
+test: .venv/has-test
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+check: .venv/has-check node_modules/.installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/actionlint .github/workflows/*.yml
+	node_modules/.bin/biome ci --error-on-warnings
+
+# Brings the catalogues in line with the English text; new messages then need translating.
+messages: .venv/has-runtime
+	$(BIN)/python -m tools.messages
+
+# Pins today's newest versions of what the daily job installs.
+constraints:
+	rm -rf .venv-pins && $(PYTHON) -m venv .venv-pins
+	.venv-pins/bin/pip install --quiet ".[test,check]"
+	.venv-pins/bin/pip list --format freeze --exclude rt-atlas --exclude pip --exclude setuptools > constraints.txt
+	rm -rf .venv-pins
+
+.venv/has-runtime: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/has-%: .venv/has-runtime
+	$(INSTALL) --editable ".[$*]"
+	touch $@
+
+node_modules/.installed: package.json
+	npm install --no-audit --no-fund
+	touch $@
