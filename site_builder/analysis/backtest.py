@@ -23,7 +23,7 @@ from site_builder.forecast.signals import (
     days_behind,
     signals,
 )
-from site_builder.forecast.totals import weekly_totals
+from site_builder.forecast.totals import reported_totals
 from site_builder.parallel import in_threads, seed_for
 from site_builder.sources.model import Region, on_calendar
 
@@ -71,7 +71,7 @@ def last_complete_day(dataset: Dataset) -> date:
 def weeks_until(dataset: Dataset, reference: date) -> Weeks:
     count = max((reference - dataset.source.start).days // 7 + 1, 1)
     references = tuple(reference - timedelta(weeks=back) for back in reversed(range(count)))
-    totals = [weekly_totals(_reported(region, references)) for region in dataset.source.places]
+    totals = [reported_totals(_reported(region, references)) for region in dataset.source.places]
     return Weeks(dataset, references, np.array(totals))
 
 

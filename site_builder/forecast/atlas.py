@@ -18,7 +18,7 @@ from site_builder.forecast.predictors import USUAL_ERROR, Term, error_terms, gro
 from site_builder.forecast.quantiles import HORIZONS, interval, no_forecast
 from site_builder.forecast.regression import RunningRegression
 from site_builder.forecast.signals import DAYS_NEEDED, OFFSET, Signal, log_total, signals
-from site_builder.forecast.totals import weekly_totals
+from site_builder.forecast.totals import reported_totals
 
 _GROWTH_KEPT_PER_WEEK = 0.99
 _ERROR_KEPT_PER_WEEK = 0.98
@@ -54,7 +54,7 @@ def atlas_forecast(cases: ArrayLike) -> Floats:
     found = np.array(
         [signals(days, np.where(np.isnan(days), np.inf, 1.0), days[:, -7:]) for days in windows]
     )
-    totals = np.array([weekly_totals(days[:, -7:]) for days in windows])
+    totals = np.array([reported_totals(days[:, -7:]) for days in windows])
     for week in range(totals.shape[1]):
         quantiles = forecaster.next_week(found[:, week], totals[:, week])
     return quantiles[0] if single else quantiles

@@ -8,7 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from site_builder.arrays import Floats, Ints
-from site_builder.forecast.totals import weekly_totals
+from site_builder.forecast.totals import reported_totals
 
 MOST_DAYS_BEHIND = 20  # a region that has been silent for longer gets no forecast
 _WEEKS = 5
@@ -65,7 +65,7 @@ def signals(cases: Floats, span: Floats, reported: Floats) -> Floats:
     daily_growth = daily[:, 7:] - daily[:, :-7]
     daily_jumps = np.where(own[:, 8:] & own[:, 7:-1], np.abs(np.diff(daily_growth)), np.nan)
 
-    reported_level = log_total(weekly_totals(reported))
+    reported_level = log_total(reported_totals(reported))
     # Repairs fill in the days that a table always skips, but no report will ever hold them.
     skips_days = np.isfinite(reported_level) & np.isnan(reported).any(axis=1)
     level = np.where(skips_days, reported_level, levels[:, 0])

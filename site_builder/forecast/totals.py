@@ -5,7 +5,7 @@ import numpy as np
 from site_builder.arrays import Floats
 
 
-def weekly_totals(reported: Floats) -> Floats:
+def reported_totals(reported: Floats) -> Floats:
     """Sum rows of 7 days; NaN for a week with a hole in it.
 
     A weekday that was blank in the last week with a report, too, is no hole: a table may skip
