@@ -17,6 +17,8 @@ from site_builder.progress import step
 
 NAMES = (
     "estimators",
+    "momentum",
+    "severity",
     "startup",
     "build",
     "scale",

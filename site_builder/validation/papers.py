@@ -11,6 +11,9 @@ if TYPE_CHECKING:
 PAPERS = (
     "hotz",
     "bonifazi",
+    "johnson",
+    "mieskolainen",
+    "hub",
 )
 
 
