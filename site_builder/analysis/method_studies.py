@@ -8,7 +8,7 @@ import numpy as np
 
 from site_builder.analysis.results import Study
 from site_builder.arrays import Floats
-from site_builder.rt import Estimate, cori, growth_fixed
+from site_builder.rt import Estimate, cori
 from site_builder.simulate.seir import simulate_seir
 from site_builder.sources.model import Region, Source, on_calendar
 from site_builder.validation.quick_figures import PaperFigure, quick_figures
@@ -110,9 +110,8 @@ def _fixed_days(study: Study) -> Comparison | None:
     region, assumptions = study.source.places[0], study.dataset.assumptions
     assumed = round(assumptions.generation.mean)
     nearby = range(max(assumed - 2, 1), assumed + 3)
-    estimator = cori if assumptions.weekly else growth_fixed
     variants = {
-        str(days): estimator(_cases(study, region), [0] * (days - 1) + [1]).r
+        str(days): cori(_cases(study, region), [0] * (days - 1) + [1]).r
         for days in (_COVID_GENERATION_DAYS if assumptions.covid_presets else nearby)
     }
     return _comparison(study, region, variants)

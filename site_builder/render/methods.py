@@ -24,7 +24,7 @@ from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.trend import _CUTS, Trend
 from site_builder.simulate.seir import BASIC_R_FROM_DAY
 
-_R_TICKS = (0.25, 0.5, 0.7, 1, 1.5, 2, 3, 5, 10, 20)
+_R_TICKS = (0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 4)
 
 
 def methods_page(evidence: MethodStudies, language: Language) -> Page:
@@ -73,7 +73,9 @@ def methods_page(evidence: MethodStudies, language: Language) -> Page:
 def _mathml(latex: str, display: str = "block") -> Markup:
     """Equations that stand side by side get a line each, to fit a phone."""
     lines = re.split(r",\s*\\q?quad", latex)
-    return Markup("".join(convert(line, display=display) for line in lines))
+    mathml = "".join(convert(line, display=display) for line in lines)
+    # The converter makes "is distributed as" a letter, which gets no space around it.
+    return Markup(mathml.replace("<mi>&#x0007E;</mi>", "<mo>&#x0223C;</mo>"))
 
 
 def _line(y: Floats, name: str, place: int, **trace: object) -> go.Scatter:
@@ -90,8 +92,17 @@ def _level(y: float) -> dict[str, object]:
     return {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": line}
 
 
-def _r_axis() -> dict[str, object]:
-    return {"type": "log", "tickvals": _R_TICKS, "hoverformat": ".2f", "fixedrange": True}
+def _r_axis(*series: Floats) -> dict[str, object]:
+    """A log scale on which the wild values of an outbreak's first days may run off the chart."""
+    lowest, highest = np.nanmin(series), np.nanmax(series)
+    shown = np.clip([lowest, highest], (_R_TICKS[0], 1), (1, _R_TICKS[-1]))
+    return {
+        "type": "log",
+        "range": (np.log10(shown) + np.array([-0.04, 0.04])).tolist(),
+        "tickvals": _R_TICKS,
+        "tickformat": "~g",
+        "hoverformat": ".2f",
+    }
 
 
 def _generation_figure(studies: Sequence[Study], language: Language) -> go.Figure:
@@ -157,7 +168,7 @@ def _seir_figure(seir: SeirEvidence, estimate: Estimate, language: Language) -> 
         _line(estimate.r, _("Estimate"), 0),
         _line(seir.true_r, _("True R"), 1),
         level=1,
-        yaxis=_r_axis(),
+        yaxis=_r_axis(estimate.lo, estimate.hi),
     )
 
 
@@ -179,5 +190,5 @@ def _comparison_figure(comparison: Comparison, label: str) -> go.Figure:
         ),
         hovermode="x unified",
         shapes=[_level(1)],
-        yaxis=_r_axis(),
+        yaxis=_r_axis(*comparison.variants.values()),
     )

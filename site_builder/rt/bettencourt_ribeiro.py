@@ -65,7 +65,7 @@ METHOD = Method(
         "Reads R from how much the 7-day mean grows from one day to the next, as in a textbook "
         "epidemic model. Its interval is wide when cases are few."
     ),
-    formula=r"R_t = 1 + g \ln b, \quad b \sim \mathrm{Gamma}(S_7 m_t,\; S_7 m_{t-1}), \quad "
+    formula=r"R_t = 1 + g \, \ln(b), \quad b \sim \mathrm{Gamma}(S_7 m_t,\; S_7 m_{t-1}), \quad "
     r"m_t = \frac{S_7 I_t}{7}",
     citation="Bettencourt and Ribeiro (2008), PLoS ONE 3, e2185",
     run=lambda counts, assumptions, _seed: _estimate(counts, assumptions),

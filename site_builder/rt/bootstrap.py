@@ -98,7 +98,8 @@ def _log_ratio_sd(
     ratios = _divide_by_pressure(weeks, weights.astype(np.float32), imported_pressure)
     np.log(ratios, out=ratios)
     ratios -= ratios.mean(axis=1, keepdims=True)
-    return np.sqrt(np.einsum("ij,ij->i", ratios, ratios).astype(np.float64) / (replicates - 1))
+    squares: Floats = np.einsum("ij,ij->i", ratios, ratios).astype(np.float64)
+    return np.sqrt(squares / (replicates - 1))
 
 
 @kernel
@@ -154,7 +155,7 @@ METHOD = Method(
     id="bootstrap",
     name=translatable("Block bootstrap"),
     summary=translatable(
-        "Divides a week's cases by the earlier cases that could have infected them, then repeats "
+        "Divides a week’s cases by the earlier cases that could have infected them, then repeats "
         "this 200 times with the irregularities of nearby weeks swapped in. Its interval therefore "
         "reflects how noisy the reports really are."
     ),

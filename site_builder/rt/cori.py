@@ -64,7 +64,7 @@ METHOD = Method(
     id="cori",
     name=translatable("Cori (EpiEstim)"),
     summary=translatable(
-        "Divides a week's cases by the earlier cases that could have infected them. It is the "
+        "Divides a week’s cases by the earlier cases that could have infected them. It is the "
         "most widely used method. Its interval allows for chance alone, so it is too narrow where "
         "cases come in clusters or reporting is uneven."
     ),

@@ -52,7 +52,7 @@ METHOD = Method(
     id="fraser",
     name=translatable("Fraser, day by day"),
     summary=translatable(
-        "Divides each day's cases by the earlier cases that could have infected them. It reacts "
+        "Divides each day’s cases by the earlier cases that could have infected them. It reacts "
         "at once, but swings with the weekly rhythm of reporting."
     ),
     formula=r"R_t = \frac{I_t}{\Lambda_t}",

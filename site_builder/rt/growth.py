@@ -15,7 +15,8 @@ from site_builder.rt.intervals import Z_95
 from site_builder.rt.model import Assumptions, Counts, Estimate, Method
 
 _LogR = Callable[[Floats, GenerationTime], Floats]
-_LARGEST_LOG = 700  # beyond it, exp overflows
+# One lone batch in a window can give a bound of 1e150, which says nothing and fits no data file.
+_LARGEST_BOUND = 1e12
 
 
 def growth(
@@ -85,7 +86,7 @@ def _estimate(log_r_of: _LogR, counts: Counts, assumptions: Assumptions) -> Esti
     rate, se = growth_rate(counts.cases)
     margin = Z_95 * np.sqrt((generation.mean * se) ** 2 + (generation.sd_mean * rate) ** 2)
     log_r = log_r_of(rate, generation)
-    log_r[log_r + margin > _LARGEST_LOG] = np.nan
+    log_r[log_r + margin > np.log(_LARGEST_BOUND)] = np.nan
     extra = {
         "growth_rate": rate,
         "growth_rate_se": se,
@@ -120,9 +121,10 @@ METHOD = _method(
     translatable("Growth rate"),
     translatable(
         "Fits an exponential curve to the last 14 days and turns its growth rate into R. The "
-        "growth rate and the doubling time themselves need no generation time."
+        "doubling time itself needs no generation time. A strong weekly rhythm of reporting makes "
+        "both swing."
     ),
-    r"R_t = \left(1 + \lambda_t \frac{\sigma^2}{\mu}\right)^{\mu^2 / \sigma^2}",
+    r"R_t = (1 + \lambda_t \sigma^2 / \mu)^{\mu^2 / \sigma^2}",
 )
 FIXED_METHOD = _method(
     _fixed,
@@ -142,5 +144,5 @@ WIDTH_METHOD = _method(
         "Corrects the fixed-generation value for the spread of the generation time. The "
         "correction holds for slow growth, and overshoots when growth is fast."
     ),
-    r"R_t = \exp\left(\lambda_t \mu - \frac{\lambda_t^2 \sigma^2}{2}\right)",
+    r"R_t = \exp(\lambda_t \mu - \lambda_t^2 \sigma^2 / 2)",
 )

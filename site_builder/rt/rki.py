@@ -61,11 +61,11 @@ METHOD = Method(
     id="rki",
     name=translatable("RKI ratio"),
     summary=translatable(
-        "Divides a week's cases by those of the week that ended one generation earlier, as the "
+        "Divides a week’s cases by those of the week that ended one generation earlier, as the "
         "Robert Koch-Institut does. It takes every generation to be equally long."
     ),
     formula=r"R_t = \frac{S_7 I_t}{S_7 I_{t-g}}",
-    citation="an der Heiden and Hamouda (2020), Epidemiologisches Bulletin 17/2020, 10",
+    citation="Robert Koch-Institut (2020), 7-Tage-R-Wert",
     run=lambda counts, assumptions, _seed: _estimate(counts, assumptions),
     lag_days=lambda _assumptions: WEEK // 2,
 )

@@ -60,7 +60,7 @@ METHOD = Method(
     id="rki_smoothed",
     name=translatable("RKI ratio, smoothed"),
     summary=translatable(
-        "Smooths the counts over 15 days, then divides one generation's cases by those of the "
+        "Smooths the counts over 15 days, then divides one generation’s cases by those of the "
         "generation before. Its last week changes as new days arrive."
     ),
     formula=r"R_t = \frac{S_g \tilde{I}_t}{S_g \tilde{I}_{t-g}}",

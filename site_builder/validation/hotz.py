@@ -41,7 +41,7 @@ def checks(real: RealData) -> Iterator[Check]:
 def profile_checks() -> Iterator[Check]:
     hotz, seir = generation_time("hotz").weights, generation_time("seir").weights
     yield compare("Infectivity profile: peak, % (Figure 1)", 100 * hotz.max(), 16.7, 0.05)
-    yield compare("SEIR profile: mean days, 3 + 4", np.arange(seir.size) @ seir, 7, 0.01)
+    yield compare("SEIR profile: mean days, 3 + 4", float(np.arange(seir.size) @ seir), 7, 0.01)
 
 
 def seir_checks(study: SeirStudy, runs: int) -> Iterator[Check]:

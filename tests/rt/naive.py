@@ -115,7 +115,7 @@ growth_width = _growth(lambda rate, mean, sd: math.exp(rate * mean - (rate * sd)
 def bootstrap_sd(cases, weights, trend, replicates, rng):
     """The spread of the log ratios, from blocks that tile the series at a random phase."""
     days = len(cases)
-    residuals, logs = (np.log1p(cases) - trend) * math.sqrt(13 / 12 / (1 - 0.057)), []
+    residuals, logs = (np.log1p(cases) - trend) * math.sqrt(13 / 12 / (1 - 0.055)), []
     for _ in range(replicates):
         drawn = np.empty(days)
         for begin in range(-rng.integers(7), days, 7):

@@ -124,6 +124,10 @@ def test_a_fall_too_fast_for_any_r_keeps_its_growth_rate():
     assert estimate.extra["growth_rate"][-1] == pytest.approx(-0.4)
 
 
+def test_a_lone_batch_gives_no_astronomical_bound():
+    assert np.isnan(table("growth_fixed", np.r_[5, np.zeros(12), 1e5])[-1]).all()
+
+
 @pytest.mark.parametrize("name", ["rki", "bootstrap"])
 def test_an_empty_week_does_not_make_r_certainly_zero(name):
     lo, r, hi = table(name, np.r_[np.full(30, 20), np.zeros(7)])[-1]
