@@ -1,5 +1,6 @@
 """Which past forecasts are compared, and how each forecaster did on them."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -7,7 +8,7 @@ from datetime import date
 import numpy as np
 
 from site_builder.analysis.backtest import Weeks
-from site_builder.arrays import Bools, Floats
+from site_builder.arrays import Bools, Floats, Ints
 from site_builder.forecast.forecasters import BASELINE, FORECASTERS, Forecaster
 from site_builder.forecast.quantiles import HORIZONS, NOMINAL, interval_index
 from site_builder.forecast.scores import held, weighted_interval_score
@@ -17,7 +18,7 @@ SCORE_COLUMNS = (
 )  # fmt: skip
 # Simulating is slow, so a large source is compared on a sample.
 _MOST_PLACES = 40
-_MOST_FORECASTS = 2000
+_MOST_FORECASTS = 800
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,16 +70,28 @@ def scorable(weeks: Weeks) -> Bools:
 
 def sample(weeks: Weeks, counts: Bools) -> Bools:
     """Choose the forecasts to compare: places of all sizes, at evenly spaced dates."""
-    possible = np.asarray(counts.any(axis=-1))
+    possible = _comparable(weeks, counts)
     by_size = np.argsort(np.nansum(weeks.totals, axis=1), kind="stable")
     rows = by_size[possible[by_size].any(axis=1)]
     if rows.size > _MOST_PLACES and possible.sum() > _MOST_FORECASTS:
         rows = rows[((np.arange(_MOST_PLACES) + 0.5) * rows.size / _MOST_PLACES).astype(int)]
-    stride = max(-(-int(possible[rows].sum()) // _MOST_FORECASTS), 1)
+    stride = max(math.ceil(possible[rows].sum() / _MOST_FORECASTS), 1)
     chosen = np.zeros_like(possible)
     for turn, row in enumerate(rows):  # the places take turns, so that every week has some
         chosen[row, turn % stride :: stride] = True
     return chosen & possible
+
+
+def _comparable(weeks: Weeks, counts: Bools) -> Bools:
+    """Leave out a place whose cases would mostly count again in the places within it."""
+    possible = np.asarray(counts.any(axis=-1))
+    ids = [place.id for place in weeks.places]
+    cases = dict(zip(ids, np.nansum(weeks.totals, axis=1) * possible.any(axis=1), strict=True))
+    for row, place in enumerate(ids):
+        within = sum(cases[child.id] for child in weeks.dataset.source.children[place])
+        if within > max(cases[place] / 2, 0):
+            possible[row] = False
+    return possible
 
 
 def scoreboard(
@@ -101,11 +114,11 @@ def scoreboard(
         tuple(scores),
         places=np.unique(rows[scored]).size,
         dates=tuple(weeks.references[week] for week in np.unique(columns[scored])),
-        sampled=bool(chosen.sum() < counts.any(axis=-1).sum()),
+        sampled=bool(chosen.sum() < _comparable(weeks, counts).sum()),
     )
 
 
-def median_ratio(wis: Floats, baseline_wis: Floats, place: np.typing.NDArray[np.intp]) -> float:
+def _median_ratio(wis: Floats, baseline_wis: Floats, place: Ints) -> float:
     """The median over places of each one's score relative to the baseline's."""
     own, base = np.bincount(place, wis), np.bincount(place, baseline_wis)
     return float(np.median(own[base > 0] / base[base > 0])) if base.any() else np.nan
@@ -117,7 +130,7 @@ def _score(
     quantiles: Floats,
     baseline: Floats,
     observed: Floats,
-    place: np.typing.NDArray[np.intp],
+    place: Ints,
 ) -> Score:
     if observed.size == 0:
         return Score(forecaster, horizon, 0, np.nan, np.nan, np.nan, np.full(NOMINAL.size, np.nan))
@@ -128,6 +141,6 @@ def _score(
         observed.size,
         wis=float(wis.mean()),
         relative_wis=float(wis.sum() / base.sum()) if base.any() else np.nan,
-        typical_relative_wis=median_ratio(wis, base, place),
+        typical_relative_wis=_median_ratio(wis, base, place),
         coverage=held(quantiles, observed).mean(axis=0),
     )

@@ -1,0 +1,93 @@
+import csv
+import io
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from site_builder.cli.forecast import command
+from site_builder.errors import InputError
+from site_builder.forecast import LEVELS
+from site_builder.forecast.forecasters import FORECASTERS
+from tests.forecast.tables import day, untidy, waves
+
+
+def table(regions, last=None):
+    lines = [
+        f"{region.date_of(number)},{region.name},{count:.0f}"
+        for region in regions
+        for number, count in enumerate(region.reported)
+        if last is None or region.date_of(number) <= last
+    ]
+    return "\n".join(["date,region,cases", *lines])
+
+
+def single(counts, step=1):
+    lines = (f"{day(step * (n + 1) - 1)},{count:.0f}" for n, count in enumerate(counts))
+    return "\n".join(["date,cases", *lines])
+
+
+def run(text, *arguments):
+    result = CliRunner().invoke(command, ["-", *map(str, arguments)], text, catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return list(csv.DictReader(io.StringIO(result.stdout))), result.stderr
+
+
+def test_the_result_is_a_hubverse_table_from_the_last_day():
+    rows, notes = run(single(waves(1, 60)[0]) + f"\n{day(60)},")
+    assert len(rows) == 46
+    assert list(rows[-1].items())[:-1] == [
+        ("reference_date", str(day(59))),
+        ("target", "wk inc case"),
+        ("horizon", "2"),
+        ("target_end_date", str(day(73))),
+        ("location", "all"),
+        ("output_type", "quantile"),
+        ("output_type_id", "0.99"),
+    ]
+    assert [float(row["output_type_id"]) for row in rows[:23]] == LEVELS.tolist()
+    assert (np.diff([float(row["value"]) for row in rows[:23]]) > 0).all()
+    assert "COVID-19" in notes
+
+
+@pytest.mark.parametrize("method", FORECASTERS)
+def test_as_of_equals_a_table_that_ends_then(method):
+    regions, dates = untidy().regions[1:], [day(62), day(90), day(92), day(111)]
+    flags = [part for date in (*dates[::-1], dates[0]) for part in ("--as-of", date)]
+    together, _ = run(table(regions), "--method", method, *flags)
+    apart = [row for date in dates for row in run(table(regions, date), "--method", method)[0]]
+    assert len(together) >= 4 * 4 * 46
+    assert together == apart
+
+
+def test_regions_share_one_reference_date_and_those_left_out_are_named():
+    first, second, third = untidy().regions[1:4]
+    later = [table([second], day(120)), table([third], day(60))]
+    rows, notes = run("\n".join([table([first]), *(text.split("\n", 1)[1] for text in later)]))
+    assert {(row["location"], row["reference_date"]) for row in rows} == {
+        ("r0", str(day(125))),
+        ("r1", str(day(125))),
+    }
+    assert f"No forecast from {day(125)} for r2" in notes
+
+
+def test_a_weekly_table_says_what_a_midweek_date_means():
+    rows, notes = run(single([700] * 12, step=7), "--as-of", day(72))
+    assert float(rows[11]["value"]) == pytest.approx(700, rel=0.05)
+    assert "weeks end on Sundays" in notes
+
+
+@pytest.mark.parametrize(
+    ("days", "arguments", "message"),
+    [
+        (60, ["--method", "magic"], "Choose one of atlas, momentum"),
+        (60, ["--method", "momentum", "--generation-time", "gamma:3,1"], "Give --k"),
+        (60, ["--as-of", "2023-12-01"], "runs from 2024-01-01 to 2024-02-29"),
+        (60, ["--as-of", "2025-01-01"], "at most 20 days after its end"),
+        (5, [], "too few days"),
+        (20, ["--method", "cori"], "too few days"),
+    ],
+)
+def test_what_cannot_be_forecast_is_refused(days, arguments, message):
+    with pytest.raises(InputError, match=message):
+        run(single(waves(1, days)[0]), *arguments)

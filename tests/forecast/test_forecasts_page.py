@@ -1,0 +1,63 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from site_builder.analysis.forecasts import analyse
+from site_builder.render.forecasts import forecasts_page
+from site_builder.render.page import Frame, PageWriter
+from tests.forecast.tables import dataset, day, region, source, waves
+
+
+@pytest.fixture(scope="module")
+def result():
+    first, second = waves(2, 400)
+    regions = [replace(region("a", first), name="<script>a"), region("b", second)]
+    return analyse(dataset(source(regions, name="<b>Flu")), 0)
+
+
+def written(results, folder):
+    frame = Frame("Site", ["en"], [each.source for each in results], day(400))
+    writer = PageWriter(folder, frame, "en")
+    writer.write(forecasts_page(results, writer.language))
+    return " ".join((folder / "forecasts.html").read_text(encoding="utf-8").split())
+
+
+def test_the_page_gives_the_scores_their_limits_and_the_files(result, tmp_path):
+    page = written([result], tmp_path)
+    assert "beat every other method that we tried" in page
+    assert "revised data" in page
+    for score in result.scoreboard.scores:
+        assert f">{score.relative_wis:.2f}<" in page
+    assert 'href="data/test/scores.csv"' in page
+    assert 'href="data/test/forecast.csv"' in page
+    for absent in ("<script>a", "<b>Flu", "COVID", "Momentum"):
+        assert absent not in page
+    figures = json.loads((tmp_path / "figures/forecasts.json").read_text("utf-8"))["figures"]
+    atlas = figures["test:2"]["data"][1]
+    assert atlas["y"][atlas["x"].index(0.9)] == pytest.approx(
+        result.scoreboard.scores[1].held(0.9), 1e-4
+    )
+
+
+def test_the_page_says_so_when_another_forecaster_wins(result, tmp_path):
+    scores = [
+        replace(score, wis=0.1) if score.forecaster.id == "baseline" else score
+        for score in result.scoreboard.scores
+    ]
+    page = written(
+        [replace(result, scoreboard=replace(result.scoreboard, scores=scores))], tmp_path
+    )
+    assert "did not beat every other method" in page
+    assert "<b>Baseline</b> did best" in page
+
+
+def test_a_short_history_is_not_ranked(tmp_path):
+    page = written([analyse(dataset(source(waves(1, 50))), 0)], tmp_path)
+    assert "too early to say" in page
+    assert "The latest forecast" in page
+    assert "<table" not in page
+
+
+def test_the_page_stands_without_any_result(tmp_path):
+    assert "too early to say" in written([], tmp_path)
