@@ -18,6 +18,7 @@ from site_builder.progress import step
 NAMES = (
     "estimators",
     "momentum",
+    "dispersion",
     "severity",
     "startup",
     "build",

@@ -42,6 +42,7 @@ class RegionDispersion:
 @dataclass(frozen=True, eq=False)
 class Superspreading:
     source: Source
+    covid_presets: bool
     regions: Mapping[str, RegionDispersion]  # by id
     studies: Sequence[Study]  # of the regions that lie in no other with an estimate
 
@@ -71,7 +72,8 @@ def analyse(dataset: Dataset, seed: int, jobs: int = 1) -> Superspreading | None
 
     done = list(in_threads(work, areas, jobs))
     regions = {result.region.id: result for result, _ in done}
-    return Superspreading(source, regions, [found for _, found in done if found])
+    studies = [found for _, found in done if found]
+    return Superspreading(source, dataset.assumptions.covid_presets, regions, studies)
 
 
 def _latest(estimate: AreaDispersion) -> Latest | None:

@@ -1,5 +1,6 @@
 """What the page on superspreading shows of a region beyond its daily estimate."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -9,9 +10,10 @@ from scipy.special import gammainc
 from site_builder.analysis.area_dispersion import PROBABILITIES, AreaDispersion
 from site_builder.analysis.cluster_tracing import Tracing, growth_phase, trace
 from site_builder.analysis.model import Dataset
-from site_builder.arrays import Bools, Floats
+from site_builder.arrays import Bools, Floats, Ints
 from site_builder.dispersion import FitTest, Flag, Offspring, fit_tests
 from site_builder.dispersion.flags import is_masked, is_sound
+from site_builder.dispersion.goodness_of_fit import rejections
 from site_builder.dispersion.lorenz import cases_behind, transmission_share
 from site_builder.dispersion.moments import ratio
 from site_builder.dispersion.offspring import at_least
@@ -25,6 +27,7 @@ MOST_TRANSMISSION = 0.8
 LORENZ_POINTS = np.linspace(0, 1, 61) ** 2
 # People whom one case infects: none, 1, 2, 3 to 5, 6 to 19, and 20 or more.
 GROUPS_FROM = (0, 1, 2, 3, 6, 20)
+POISSON_GROUPS = -np.diff(gammainc(GROUPS_FROM, 1), append=0)  # if R is 1
 # Enough for bands in a chart. The means that the site states are exact.
 _DRAWS = 1000
 _EXAMPLE_DAYS = 56
@@ -56,12 +59,23 @@ class Intervals:
 class Study:
     region: Region
     estimate: AreaDispersion
-    typical_days: int
+    typical_days: Ints
     typical: Mapping[float, Typical]  # by reporting rate; empty without such days
     probabilities: Mapping[str, Mapping[float, Floats]]  # by column name and reporting rate
     intervals: Intervals
     fits: Sequence[FitTest]
     tracing: Tracing | None
+
+    @property
+    def rejections(self) -> tuple[int, int]:
+        return rejections(self.fits)
+
+    @property
+    def dominant(self) -> list[tuple[Region, Ints]]:
+        """The areas that supply over half of the scatter, and on which days; most often first."""
+        by_day, areas = self.estimate.dispersion.dominant, self.estimate.counts.areas
+        columns = Counter(by_day[by_day >= 0].tolist()).most_common()
+        return [(areas[column], np.flatnonzero(by_day == column)) for column, _ in columns]
 
 
 def study(dataset: Dataset, region: Region, estimate: AreaDispersion, seed: int) -> Study:
@@ -77,7 +91,7 @@ def study(dataset: Dataset, region: Region, estimate: AreaDispersion, seed: int)
     return Study(
         region,
         estimate,
-        int(counted.sum()),
+        np.flatnonzero(counted),
         {rate: _typical(own, counted) for rate, own in by_rate.items() if counted.any()},
         {
             name: {rate: own.probability(*ends) for rate, own in by_rate.items()}
@@ -89,14 +103,11 @@ def study(dataset: Dataset, region: Region, estimate: AreaDispersion, seed: int)
     )
 
 
-def groups_at_r_one(r: float) -> Floats:
-    """The share of cases in each of ``GROUPS_FROM``; infinite r gives Poisson's."""
+def _groups(r: float) -> Floats:
     if np.isinf(r):
-        tails = np.append(1, gammainc(GROUPS_FROM[1:], 1))
-    else:
-        size = np.array(r)
-        tails = np.array([at_least(least, size, size / (size + 1)) for least in GROUPS_FROM])
-    return -np.diff(tails, append=0)
+        return POISSON_GROUPS
+    size = np.array(r)
+    return -np.diff([at_least(least, size, size / (size + 1)) for least in GROUPS_FROM], append=0)
 
 
 def _typical(offspring: Offspring, days: Bools) -> Typical:
@@ -106,7 +117,7 @@ def _typical(offspring: Offspring, days: Bools) -> Typical:
     )
     lorenz = LORENZ_POINTS if np.isinf(adjusted) else transmission_share(LORENZ_POINTS, adjusted)
     behind_most = float(cases_behind(MOST_TRANSMISSION, adjusted))
-    return Typical(r, adjusted, behind_most, lorenz, groups_at_r_one(adjusted))
+    return Typical(r, adjusted, behind_most, lorenz, _groups(adjusted))
 
 
 def _intervals(

@@ -97,7 +97,7 @@ def _recursive_start(counts: AreaCounts, given: date | None, covid: bool) -> int
 def _remarks(estimate: AreaDispersion) -> Iterator[str]:
     dispersion = estimate.dispersion
     flags = dispersion.flags[days_needed(dispersion.lag) - 1 :]
-    yield f"Using {len(estimate.counts.areas)} regions, comparing weeks that end {dispersion.lag} days apart."
+    yield f"Using {len(estimate.counts.areas)} regions and a fixed {dispersion.lag}-day generation."
     for flag, reason in REASONS.items():
         if days := np.count_nonzero(flags == flag):
             yield f"{flag.name.lower()} on {days} of {flags.size} days: {reason}"

@@ -1,5 +1,6 @@
 """Whether the weekly counts of areas of like size follow a negative binomial distribution."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,6 +72,14 @@ def fit_tests(
         if sample.var() > sample.mean():
             tests.append(_test(day, sample, draws, np.random.default_rng([seed, day])))
     return tests
+
+
+def rejections(tests: Sequence[FitTest]) -> tuple[int, int]:
+    """On how many days Meintanis's test and the smooth test reject the distribution."""
+    return (
+        sum(test.meintanis_p <= LEVEL for test in tests),
+        sum(test.best_p <= LEVEL for test in tests),
+    )
 
 
 def _test(day: int, sample: Ints, draws: int, rng: np.random.Generator) -> FitTest:

@@ -4,6 +4,8 @@ import numpy as np
 
 from site_builder.arrays import Floats
 
+ONE_STEP = 13  # the days that seven overlapping weeks cover
+
 
 def simulate_districts(
     weekly_cases: Floats,
@@ -39,6 +41,17 @@ def simulate_districts(
 def fixed_lag(days: int) -> Floats:
     """The weights of a generation time that never varies, as Braumann et al. assume."""
     return np.append(np.zeros(days), 1.0)
+
+
+def one_generation(
+    districts: int, mean: float, k: float, spread: float, rng: np.random.Generator
+) -> Floats:
+    """The dispersion estimate's own model at R = 1, for its last day at a lag of ``ONE_STEP``.
+
+    The lag is so long that no case is both among the parents and among their offspring.
+    """
+    sizes = district_sizes(districts, mean, rng)
+    return simulate_districts(sizes, np.ones(ONE_STEP), k, fixed_lag(ONE_STEP), rng, spread)
 
 
 def district_sizes(districts: int, mean: float, rng: np.random.Generator) -> Floats:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 PAPERS = (
     "hotz",
     "bonifazi",
+    "braumann",
     "johnson",
     "mieskolainen",
     "hub",

@@ -1,0 +1,83 @@
+"""The page on superspreading."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from site_builder.analysis.cluster_tracing import CLUSTER_SIZES, TRACING_RATES
+from site_builder.analysis.superspreading import Superspreading
+from site_builder.analysis.superspreading_study import POISSON_GROUPS, Study
+from site_builder.dispersion import flags, goodness_of_fit
+from site_builder.dispersion.offspring import MIDDLE_RATE, REPORTING_RATES
+from site_builder.dispersion.tracing import EFFECTIVENESS
+from site_builder.dispersion.wording import REASONS
+from site_builder.render.language import Language
+from site_builder.render.page import Page
+from site_builder.render.superspreading_figures import StudyFigures, groups_figure
+from site_builder.sources.model import Source
+
+# At the middle rate, a generation time that varies can give an r above this all by itself.
+_FAINT_R = 0.5
+
+
+@dataclass(frozen=True)
+class _Shown:
+    key: str  # in the names of its figures, and in the page's address
+    name: str
+    source: Source
+    study: Study
+
+
+def superspreading_page(results: Sequence[Superspreading], language: Language) -> Page:
+    """The first region with a typical value gives the headline; charts switch between all."""
+    _ = language.gettext
+    shown = sorted(_shown(results, language), key=lambda entry: not entry.study.typical)
+    shown[1:] = sorted(shown[1:], key=lambda entry: -entry.study.typical_days.size)
+    figures = {}
+    choices: dict[str, list[tuple[str, str]]] = {}
+    for entry in shown:
+        for name, figure in StudyFigures(entry.study, language).all().items():
+            figures[f"{name}:{entry.key}"] = figure
+            choices.setdefault(name, []).append((entry.key, entry.name))
+    typical = shown[0].study.typical.get(MIDDLE_RATE) if shown else None
+    uneven = typical is not None and math.isfinite(typical.r_adjusted)
+    if typical and uneven:
+        figures["groups"] = groups_figure(typical.groups, POISSON_GROUPS, language)
+    return Page(
+        path="superspreading.html",
+        template="superspreading.html",
+        title=_("Superspreading"),
+        description=_("How much of the spread is caused by a few cases, and how sure that is."),
+        context={
+            "results": results,
+            "shown": shown,
+            "uneven": uneven,
+            "faint": typical is not None and typical.r_adjusted > _FAINT_R,
+            "choices": choices,
+            "reasons": REASONS,
+            "rates": REPORTING_RATES,
+            "middle_rate": MIDDLE_RATE,
+            "tracing_rates": TRACING_RATES,
+            "cluster_sizes": CLUSTER_SIZES,
+            "effectiveness": EFFECTIVENESS,
+            "thresholds": flags,
+            "testing": goodness_of_fit,
+            "infinity": math.inf,
+        },
+        figures=figures,
+        sources=[result.source for result in results] or None,
+    )
+
+
+def _shown(results: Sequence[Superspreading], language: Language) -> list[_Shown]:
+    studies = [(result.source, study) for result in results for study in result.studies]
+    names = [language.region_name(study.region) for _, study in studies]
+    return [
+        _Shown(
+            f"{source.id}/{study.region.id}",
+            name if names.count(name) == 1 else f"{name} ({language.gettext(source.name)})",
+            source,
+            study,
+        )
+        for (source, study), name in zip(studies, names, strict=True)
+    ]
