@@ -21,7 +21,7 @@ from site_builder.render.page import Page
 from site_builder.render.theme import Colour
 from site_builder.rt import Estimate
 from site_builder.rt.methods import HEADLINE, METHODS
-from site_builder.rt.trend import _CUTS, Trend
+from site_builder.rt.trend import CUTS, Trend
 from site_builder.simulate.seir import BASIC_R_FROM_DAY
 
 _R_TICKS = (0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 4)
@@ -60,7 +60,7 @@ def methods_page(evidence: MethodStudies, language: Language) -> Page:
             "headline": METHODS[HEADLINE],
             "mathml": _mathml,
             "trends": list(
-                zip(list(Trend)[Trend.DECLINING :], (0, *_CUTS), (*_CUTS, 1), strict=True)
+                zip(list(Trend)[Trend.DECLINING :], (0, *CUTS), (*CUTS, 1), strict=True)
             ),
             "repairs": WORDING,
             "coverage": (np.nanmin(seir.coverage), np.nanmax(seir.coverage)),
@@ -100,7 +100,6 @@ def _r_axis(*series: Floats) -> dict[str, object]:
         "type": "log",
         "range": (np.log10(shown) + np.array([-0.04, 0.04])).tolist(),
         "tickvals": _R_TICKS,
-        "tickformat": "~g",
         "hoverformat": ".2f",
     }
 

@@ -7,20 +7,36 @@ they are learned together, by a Bayesian filter on a grid that allows them to ch
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from site_builder.arrays import Floats, Ints
+from site_builder.arrays import Floats
 from site_builder.jit import kernel
+from site_builder.rt.atlas_contrasts import CLUSTERING, CONTRAST, DAYS, POISSON, REPORTING
 
 _Singles = NDArray[np.float32]  # the grid needs no more, and twice as many fit one instruction
 
-_LEAST_FACTOR = 0.3  # a weekday with less of the usual count says little about the others
-_LONGEST_SPAN = 28
 _CHANGE_A_DAY = 0.003  # the chance that the noise is drawn afresh from the prior
-_TAIL = 5.9  # of the Student t likelihood with 7 degrees of freedom, scaled to normal errors
-_DOUBT = 0.33  # the 97.5% quantile's growth with the variance of the log variance
+_TAIL = 6.3  # of the Student t likelihood with 7 degrees of freedom, scaled to normal errors
+_JUMP_WEIGHT = 0.3  # the square root of the odds that a contrast holds a sudden change of R
+_JUMP_VARIANCE = 0.15
+_DRIFT_A_DAY = 0.06  # between weekly totals, a quarter of a contrast's variance is put down to R
+_DOUBT = 0.28  # how the 97.5% quantile's log grows with the variance of the log variance
+_KEPT_A_DAY = 0.994  # of what is known about persistence: a memory of half a year
+_FEWEST_PAIRS = 14
+_CLIP = 1.2  # standard deviations
+_CLIPPED_CORRELATION = -0.43  # of successive contrasts, when errors are independent
+_MOST_AUTOCORRELATION = 0.35
+
+
+class Noise(NamedTuple):
+    """What is known on each day. The first two are raised to allow for the doubt about them."""
+
+    clustering: Floats
+    reporting: Floats
+    overdispersion: Floats  # the variance of a day's count over its mean
 
 
 def _grid() -> tuple[_Singles, _Singles, _Singles]:
@@ -28,7 +44,8 @@ def _grid() -> tuple[_Singles, _Singles, _Singles]:
     clustering = np.concatenate(([0.0], 0.5 * 2.0 ** np.arange(11)))
     reporting = np.concatenate(([0.0], 1e-4 * 2.0 ** np.arange(15)))
     by_clustering = np.exp(-0.5 * (np.log(np.maximum(clustering, 0.25) / 2) / 2.2) ** 2)
-    by_reporting = np.exp(-0.5 * (np.log(np.maximum(reporting, 5e-5) / 0.01) / 2.6) ** 2)
+    by_reporting = np.exp(-0.5 * (np.log(np.maximum(reporting, 5e-5) / 0.008) / 2.3) ** 2)
+    by_clustering[0] *= 3  # each 0 stands for all that is below the grid
     by_reporting[0] *= 4
     prior = np.outer(by_clustering, by_reporting)
     first, second = np.meshgrid(clustering, reporting, indexing="ij")
@@ -42,98 +59,30 @@ def _grid() -> tuple[_Singles, _Singles, _Singles]:
 _GRID = _grid()
 
 
-def learn_noise(
-    cases: Floats, span: Floats, starts: Ints, factors: Floats, weights: Floats
-) -> tuple[Floats, Floats]:
-    """Each day's clustering and reporting variance, raised to allow for the doubt about them."""
-    infectiousness = np.convolve(np.nan_to_num(cases), weights)[: cases.size]
-    # Errors of reporting reach a day's ratio a second time, through the days that infected it.
-    echo = float(np.sum(np.diff(np.concatenate(([0.0, -1.0], weights[1:], [0.0]))) ** 2) / 2)
-    contrasts = _contrasts(cases, infectiousness, span, starts, factors, echo)
-    levels = np.convolve(cases, np.full(7, 1 / 7))[: cases.size]
-    return _filter(contrasts, levels, *_GRID)
-
-
-@kernel
-def report_starts(span: Floats) -> Ints:
-    """The first day of the report that each day's count came from."""
-    starts = np.arange(span.size)
-    for day in range(1, span.size):
-        if span[day] <= _LONGEST_SPAN and abs(span[day] - span[day - 1]) < 0.5:  # noqa: SIM102
-            if day - starts[day - 1] < span[day] - 0.5:
-                starts[day] = starts[day - 1]
-    return starts
-
-
-@kernel
-def _sum(values: Floats, first: int, last: int) -> float:
-    total = 0.0
-    for day in range(first, last + 1):
-        total += values[day]
-    return total
-
-
-@kernel
-def _contrasts(
-    cases: Floats, infectiousness: Floats, span: Floats, starts: Ints, factors: Floats, echo: float
-) -> Floats:
-    """Compare each report's week-on-week ratio with that of the report before.
-
-    Weekdays and steady growth cancel, which leaves noise. A row holds the squared contrast, then
-    what its variance gains from Poisson counting, from a unit of clustering and from a unit of
-    reporting variance. It is 0 on days that end no usable report.
-    """
-    contrasts = np.zeros((cases.size, 4))
-    counts, exposures, lengths, shares = np.empty(4), np.empty(4), np.empty(4), np.empty(4)
-    before = -1
-    for day in range(cases.size):
-        length = day - starts[day] + 1
-        if not (cases[day] >= 0 and length >= span[day] - 0.5):
-            continue
-        if length == 1 and factors[day, day % 7] < _LEAST_FACTOR:
-            continue
-        previous, before = before, day
-        if previous < 0 or starts[previous] < 7 or starts[day] - previous > 7:
-            continue
-        for cell in range(4):  # this report, the one before, and the same days a week earlier
-            end = previous if cell % 2 else day
-            first, last = starts[end] - 7 * (cell // 2), end - 7 * (cell // 2)
-            counts[cell] = _sum(cases, first, last) if span[last] < math.inf else math.nan
-            lengths[cell] = max(last - first + 1, span[last])
-            shares[cell] = max(factors[day, last % 7], _LEAST_FACTOR) if first == last else 1.0
-            # Against infectiousness, a sudden change of R disturbs one contrast and not ten.
-            single = span[day] < 1.5 and span[previous] < 1.5 and previous > 13
-            exposures[cell] = infectiousness[last] + 1 if single else 1.0
-            counts[cell] /= exposures[cell]
-        total = counts[0] + counts[1] + counts[2] + counts[3]
-        this_week, these_days = counts[0] + counts[1], counts[0] + counts[2]
-        if not (0 < this_week < total and 0 < these_days < total):
-            continue
-        poisson, clustering, reporting, slope = 0.0, 0.0, 0.0, 0.0
-        for cell in range(4):
-            week = total - this_week if cell // 2 else this_week
-            rate = week * (total - these_days if cell % 2 else these_days) / total
-            days = (previous - starts[previous] + 1) if cell % 2 else length
-            expected = rate * exposures[cell] * lengths[cell] / days
-            slope += 1 / rate
-            poisson += 1 / expected
-            clustering += shares[cell] / expected
-            reporting += 1 / lengths[cell]
-        # Pearson's form of the log odds ratio, which zeros do not break.
-        contrast = (counts[0] - this_week * these_days / total) * slope
-        gain = echo if single else 1.0
-        contrasts[day, 0] = contrast * contrast
-        contrasts[day, 1] = poisson * gain
-        contrasts[day, 2] = clustering
-        contrasts[day, 3] = reporting * gain
-    return contrasts
+def learn_noise(contrasts: Floats, levels: Floats) -> Noise:
+    """Follow the noise through a table of contrasts; ``levels`` are the 7-day mean counts."""
+    noise = Noise(*np.empty((3, levels.size)))
+    _filter(contrasts, levels, *_GRID, *noise)
+    variance = contrasts[:, POISSON] + (
+        contrasts[:, CLUSTERING] * noise.clustering + contrasts[:, REPORTING] * noise.reporting
+    )
+    scores = contrasts[:, CONTRAST] / np.sqrt(np.where(contrasts[:, DAYS] == 1, variance, np.nan))
+    persistence = np.empty(levels.size)
+    _persistence(scores, persistence)
+    return Noise(noise.clustering * persistence, noise.reporting * persistence, noise[2])
 
 
 @kernel
 def _filter(
-    contrasts: Floats, levels: Floats, clustering: _Singles, reporting: _Singles, prior: _Singles
-) -> tuple[Floats, Floats]:
-    learned_clustering, learned_reporting = np.zeros(levels.size), np.zeros(levels.size)
+    contrasts: Floats,
+    levels: Floats,
+    clustering: _Singles,
+    reporting: _Singles,
+    prior: _Singles,
+    learned_clustering: Floats,
+    learned_reporting: Floats,
+    overdispersion: Floats,
+) -> None:
     belief, roots, shares = prior.copy(), prior.copy(), prior.copy()
     one, change = np.float32(1), np.float32(_CHANGE_A_DAY)
     mass = one
@@ -141,16 +90,21 @@ def _filter(
         kept = (one - change) / mass
         for point in range(prior.size):
             belief[point] = kept * belief[point] + change * prior[point]
-        if contrasts[day, 1] > 0:
+        poisson = contrasts[day, POISSON]
+        if poisson > 0:
             # In units of the Poisson variance, which keeps single precision in range.
-            square = np.float32(min(contrasts[day, 0] / contrasts[day, 1] / _TAIL, 1e9))
-            by_clustering = np.float32(contrasts[day, 2] / contrasts[day, 1])
-            by_reporting = np.float32(min(contrasts[day, 3] / contrasts[day, 1], 1e12))
+            wide = 1 + _JUMP_VARIANCE / poisson
+            visible = (1 - 1 / wide) ** 4  # small counts cannot tell a change of R from noise
+            drift = 1 + _DRIFT_A_DAY * visible * (contrasts[day, DAYS] - 1)
+            square = np.float32(min(contrasts[day, CONTRAST] ** 2 / poisson / drift / _TAIL, 1e12))
+            by_clustering = np.float32(contrasts[day, CLUSTERING] / poisson)
+            by_reporting = np.float32(min(contrasts[day, REPORTING] / poisson, 1e12))
+            jump = np.float32(_JUMP_WEIGHT * visible * (wide / (wide + square)) ** 2 / wide**0.25)
             for point in range(prior.size):
                 variance = one + by_clustering * clustering[point] + by_reporting * reporting[point]
                 # The likelihood's square root, as each count enters four contrasts.
                 fit = variance / (variance + square)
-                belief[point] *= fit * fit / np.sqrt(np.sqrt(variance))
+                belief[point] *= fit * fit / np.sqrt(np.sqrt(variance)) + jump
 
         level = np.float32(min(levels[day], 1e12) if levels[day] > 1 else 1.0)
         for point in range(prior.size):
@@ -166,9 +120,30 @@ def _filter(
             from_reporting += shares[point] * reporting[point]
 
         # Match a log-normal to two moments of variance^(-1/4), which its long tail cannot sway.
-        spread = math.log(max(float(second) * mass / (float(first) * first), 1.0))
-        dispersion = (float(mass) / first) ** 4 * math.exp((2 + 32 * _DOUBT) * spread)
-        scale = max(dispersion - 1, 0.0) / (from_clustering + level * from_reporting)
+        spread = math.log(max(second / first * mass / first, 1.0))
+        overdispersion[day] = (mass / first) ** 4 * math.exp(2 * spread)
+        excess = max(overdispersion[day] * math.exp(32 * _DOUBT * spread) - 1, 0.0)
+        scale = excess / (from_clustering + level * from_reporting)
         learned_clustering[day] = scale * from_clustering
         learned_reporting[day] = scale * from_reporting
-    return learned_clustering, learned_reporting
+
+
+@kernel
+def _persistence(scores: Floats, persistence: Floats) -> None:
+    """How much more noise a week has than its days suggest, because errors last for days.
+
+    Successive contrasts share a day, so errors with the autocorrelation rho give them the
+    correlation (rho - 1) / 2. Clipping keeps changes of R out of it, and only what lies a
+    standard error above independence counts.
+    """
+    products, squares, pairs, before = 0.0, 1e-9, 1e-9, math.nan
+    for day in range(scores.size):
+        score = scores[day] if math.isnan(scores[day]) else min(max(scores[day], -_CLIP), _CLIP)
+        if not math.isnan(score * before):
+            products = _KEPT_A_DAY * products + score * before
+            squares = _KEPT_A_DAY * squares + (score * score + before * before) / 2
+            pairs = _KEPT_A_DAY * pairs + 1
+        before = score
+        rho = 2 * (products / squares - _CLIPPED_CORRELATION - 0.9 / math.sqrt(pairs))
+        rho = min(max(rho, 0.0), _MOST_AUTOCORRELATION) if pairs > _FEWEST_PAIRS else 0.0
+        persistence[day] = (1 + rho) / (1 - rho) ** 2

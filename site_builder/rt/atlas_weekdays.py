@@ -7,11 +7,12 @@ from site_builder.jit import kernel
 
 _KEPT_A_WEEK = 0.875  # a memory of about 8 weeks
 _HALF_WEIGHT_LEVEL = 30.0  # the daily count at which a week says half of what a large one does
+_LONG_BATCH = 5  # days, from which a batch keeps no trace of the weekdays
 _USUAL_NOISE = 0.01  # the variance of a day's ratio, until a second week shows it
 
 
 @kernel
-def weekday_factors(cases: Floats) -> Floats:
+def weekday_factors(cases: Floats, span: Floats) -> Floats:
     """Row t holds the seven factors known on day t, by day number modulo 7. Their mean is 1.
 
     A factor is the recent mean ratio of that weekday's count to the week around it.
@@ -22,7 +23,7 @@ def weekday_factors(cases: Floats) -> Floats:
         level = 0.0
         for earlier in range(day - 6, day + 1):
             level += cases[earlier] / 7
-        if level > 0:
+        if level > 0 and span[day - 3] < _LONG_BATCH:
             weekday, ratio = (day - 3) % 7, cases[day - 3] / level
             new = level / (level + _HALF_WEIGHT_LEVEL)
             weight[weekday] = _KEPT_A_WEEK * weight[weekday] + new
@@ -45,5 +46,6 @@ def weekday_factors(cases: Floats) -> Floats:
         for weekday in range(7):
             mean += factors[day, weekday] / 7
         for weekday in range(7):
-            factors[day, weekday] = 1 + kept * (factors[day, weekday] / max(mean, 1e-9) - 1)
+            factor = 1 + kept * (factors[day, weekday] / mean - 1) if mean > 0 else 1.0
+            factors[day, weekday] = max(factor, 1e-6)
     return factors

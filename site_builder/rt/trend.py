@@ -14,7 +14,7 @@ from site_builder.rt.generation_time import generation_time as make_generation_t
 
 Trends = NDArray[np.uint8]
 
-_CUTS = (0.10, 0.25, 0.75, 0.90)  # the CDC's
+CUTS = (0.10, 0.25, 0.75, 0.90)  # the CDC's
 _FEWEST_CASES_A_WEEK = 10
 
 
@@ -82,7 +82,7 @@ def trend(p_growing: ArrayLike, cases: ArrayLike) -> Trends:
 
 
 def _cuts_passed(chance: Floats) -> NDArray[np.intp]:
-    return np.searchsorted(_CUTS, chance, side="left")
+    return np.searchsorted(CUTS, chance, side="left")
 
 
 def doubling_time(r: float, generation_time: GenerationTimeLike = "hotz") -> float:

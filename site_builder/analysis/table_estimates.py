@@ -1,0 +1,142 @@
+"""The estimates of a user's table as rows, with notes on what was repaired or left out."""
+
+import difflib
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, repeat
+
+import numpy as np
+
+from site_builder.analysis.estimates import Estimates, estimate_region
+from site_builder.analysis.model import Dataset
+from site_builder.cleaning.model import Repair
+from site_builder.cleaning.wording import WORDING
+from site_builder.errors import InputError
+from site_builder.progress import note, step
+from site_builder.rt.methods import HEADLINE, METHODS
+from site_builder.rt.model import Assumptions, Counts, Estimate, Method
+from site_builder.rt.momentum import METHOD as MOMENTUM
+from site_builder.rt.momentum_sampler import ess_warning, exact_momentum
+from site_builder.sources.model import Region
+
+_MOST_NAMED = 5
+
+
+def choose_methods(text: str | None, exact: bool) -> list[Method]:
+    """The methods that ``--method`` names, in its order."""
+    if text is None:
+        return [MOMENTUM if exact else METHODS[HEADLINE]]
+    if text.strip().lower() == "all":
+        return list(METHODS.values())
+    names = dict.fromkeys(name.strip().lower() for name in text.split(","))
+    for name in names:
+        if name not in METHODS:
+            near = difflib.get_close_matches(name, METHODS, n=1)
+            hint = f" Did you mean {near[0]}?" if near else ""
+            raise InputError(
+                f"--method: found {name!r}.{hint} Give all, or some of {', '.join(METHODS)}."
+            )
+    if exact and MOMENTUM.id not in names:
+        raise InputError(
+            f"--exact is for the momentum model, but --method is {text!r}. "
+            "Add momentum to it, or leave out --exact."
+        )
+    return [METHODS[name] for name in names]
+
+
+def usable_methods(chosen: Sequence[Method], assumptions: Assumptions, exact: bool) -> list[Method]:
+    """Refuse a method that was asked for and does not apply; of all methods, leave those out."""
+    left_out: dict[str, list[str]] = {}
+    for method in chosen:
+        if method.applies(assumptions):
+            continue
+        if method.needs_daily_counts and assumptions.weekly:
+            reason = f"daily counts are needed, but the table is weekly. Use {HEADLINE} or cori."
+        else:
+            reason = "the disease's dispersion is needed. Give --k, as a number or 'random'."
+        if len(chosen) < len(METHODS) or (exact and method is MOMENTUM):
+            raise InputError(f"--method {method.id}: {reason}")
+        left_out.setdefault(reason, []).append(method.id)
+    for reason, names in left_out.items():
+        note(f"Leaving out {', '.join(names)}: {reason}")
+    return [method for method in chosen if method.applies(assumptions)]
+
+
+def estimate_table(
+    dataset: Dataset, methods: Sequence[Method], seed: int, exact: bool, with_regions: bool
+) -> tuple[list[str], Iterator[tuple[object, ...]]]:
+    """The header and the rows. Regions are estimated as their rows are asked for."""
+    _note_repairs(dataset)
+    places = dataset.source.places
+    results: Iterator[Estimates] = (
+        iter(_sample(dataset, methods, seed))
+        if exact
+        else (estimate_region(dataset, place.id, seed, methods) for place in places)
+    )
+    first = next(results)
+
+    def rows() -> Iterator[tuple[object, ...]]:
+        empty = []
+        for place, estimates in zip(places, chain([first], results), strict=True):
+            days = np.datetime64(place.start) + np.arange(estimates.cases.size)
+            columns = (days.astype(str), estimates.cases, *estimates.columns.values())
+            names = [repeat(place.name, days.size)] if with_regions else []
+            yield from zip(*names, *(column.tolist() for column in columns), strict=True)
+            if all(np.isnan(estimate.r).all() for estimate in estimates.by_method.values()):
+                empty.append(place)
+        if empty:
+            note(
+                f"No estimate on any day{_in(empty)}: the series is too short, or has too few "
+                "cases. Most methods need two weeks, and about 10 cases a week."
+            )
+
+    return ["region"] * with_regions + ["date", "cases", *first.columns], rows()
+
+
+def _sample(dataset: Dataset, methods: Sequence[Method], seed: int) -> list[Estimates]:
+    """Every region's estimates, with the sampler in place of the fast momentum method."""
+    places = dataset.source.places
+    with step("Sampling", sum(place.reported.size for place in places)) as advance:
+
+        def run(counts: Counts, assumptions: Assumptions, seed: int) -> Estimate:
+            jobs = os.cpu_count() or 1
+            return exact_momentum(counts, assumptions, seed, jobs=jobs, advance=advance)
+
+        exact = [replace(method, run=run) if method is MOMENTUM else method for method in methods]
+        results = [estimate_region(dataset, place.id, seed, exact) for place in places]
+    sizes = np.concatenate([estimates.columns["momentum_ess"] for estimates in results])
+    if not np.isnan(sizes).all():
+        median, lowest = np.nanmedian(sizes), np.nanmin(sizes)
+        note(f"Effective sample size: median {median:,.0f}, lowest {lowest:,.0f}.")
+    for place, estimates in zip(places, results, strict=True):
+        if warning := ess_warning(estimates.by_method[MOMENTUM.id]):
+            note(f"Warning{_in([place])}: {warning}")
+    return results
+
+
+def _note_repairs(dataset: Dataset) -> None:
+    """A line for each kind of repair: how many days it changed, from when, and where."""
+    days: Counter[Repair] = Counter()
+    where: dict[Repair, list[Region]] = {}
+    for place in dataset.source.places:
+        notes = dataset.repaired[place.id].notes
+        for code, count in zip(*np.unique(notes[notes > 0], return_counts=True), strict=True):
+            days[Repair(code)] += int(count)
+            where.setdefault(Repair(code), []).append(place)
+    for repair, places in sorted(where.items()):
+        first = min(
+            p.date_of(int((dataset.repaired[p.id].notes == repair).argmax())) for p in places
+        )
+        when = f"on {first}" if days[repair] == 1 else f"on {days[repair]:,} days from {first}"
+        note(f"{WORDING[repair].label}, {when}{_in(places)}. {WORDING[repair].explanation}")
+    if not dataset.rules.raw and days.keys() - {Repair.WEEKLY, Repair.UNKNOWN}:
+        note("The cases column holds the repaired counts; --raw makes no repairs.")
+
+
+def _in(places: Sequence[Region]) -> str:
+    """Name some regions; a table without regions has nothing to name."""
+    names = ", ".join(place.name for place in places[:_MOST_NAMED])
+    more = f" and {len(places) - _MOST_NAMED} more" if len(places) > _MOST_NAMED else ""
+    return f" in {names}{more}" if names else ""

@@ -1,0 +1,32 @@
+"""``rt-atlas estimate``: R for every day and region of a table."""
+
+import click
+
+from site_builder.cli.output import write_csv
+from site_builder.cli.table_options import TableArguments, table_options
+
+
+@click.command()
+@click.option(
+    "--method",
+    metavar="ID,...|all",
+    help="atlas, cori and so on, or all that apply.  [default: atlas; with --exact, momentum]",
+)
+@click.option("--k", metavar="K", help="Dispersion, for momentum and generation; or 'random'.")
+@click.option("--exact", is_flag=True, help="Run the momentum model's sampler; it is slow.")
+@table_options
+def command(table: TableArguments, method: str | None, k: str | None, exact: bool) -> None:
+    """Estimate the reproduction number R, with its 95% interval.
+
+    Writes a row for each day and region: the cases as used, then each method's R and bounds, then
+    the methods' by-products. A value is empty where its method withholds it. Repairs to the counts
+    are listed on standard error.
+    """
+    from site_builder.analysis.table_estimates import choose_methods, estimate_table, usable_methods
+
+    chosen = choose_methods(method, exact)
+    # Without a method that uses it, no k must be announced as assumed.
+    dataset = table.dataset(k if k is not None or any(m.needs_k for m in chosen) else "random")
+    methods = usable_methods(chosen, dataset.assumptions, exact)
+    header, rows = estimate_table(dataset, methods, table.seed, exact, table.has_regions)
+    write_csv(header, rows, table.out)
