@@ -16,21 +16,21 @@ from site_builder.render import data_files
 from site_builder.render.site import write_pages
 from site_builder.request import BuildRequest
 from site_builder.sources.model import Region
-from site_builder.topics import Topics
+from site_builder.topics import study_severity, topics_of
 
 
-def build_site(request: BuildRequest) -> JobReport:
+def build_site(request: BuildRequest) -> None:
     settings, report = settings_for(request), JobReport()
     with staged(request.out) as site:
-        topics = Topics(settings)
         studies = prepare(settings, request, report)
+        surveys = study_severity(settings, studies, request.seed)  # first, as it reads a file
         everything = [_analyse(study, site / "data", request, report) for study in studies]
         data_files.write_index(site / "data" / "regions.json", everything)
-        write_pages(site, settings, everything, topics.pages(everything, request), request.today)
+        topics = topics_of(everything, surveys, request.seed)
+        write_pages(site, settings, everything, topics, request.today)
     if warning := size_warning(request.out):
         report.record(warning)
     report.write_summary([study.source for study in studies])
-    return report
 
 
 def _analyse(study: Study, data: Path, request: BuildRequest, report: JobReport) -> Results:

@@ -75,6 +75,7 @@ def broken_links(site):
                 continue
             target = posixpath.join(posixpath.dirname(name), unquote(parts.path))
             target = posixpath.normpath(target) if parts.path else name
-            if parts.netloc or target not in files or (parts.fragment and parts.fragment not in pages[target].ids):
+            exists = not parts.netloc and target in files
+            if not exists or (parts.fragment and parts.fragment not in pages[target].ids):
                 broken.append((name, link))
     return broken

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
+from numpy.typing import NDArray
 
 from site_builder.analysis.model import Dataset
 from site_builder.analysis.past_counts import past_counts
 from site_builder.arrays import Bools, Floats
+from site_builder.forecast import renewal_paths
 from site_builder.forecast.atlas import AtlasForecaster
 from site_builder.forecast.baseline import baseline
 from site_builder.forecast.forecasters import ATLAS, BASELINE, FORECASTERS, Forecaster
@@ -25,17 +27,17 @@ from site_builder.forecast.signals import (
 )
 from site_builder.forecast.totals import reported_totals
 from site_builder.parallel import in_threads, seed_for
+from site_builder.rt.model import Assumptions
 from site_builder.sources.model import Region, on_calendar
 
-_DRAWS = 500
+_DRAWS = 300
 
 
 @dataclass(frozen=True, eq=False)
 class Weeks:
     """A source's history in weeks that end on the weekday of the last reference date.
 
-    Tables of it have a row per place and a column per week. So has ``wanted``, which marks the
-    forecasts to make; they are returned in the order of ``np.nonzero(wanted)``.
+    Tables of it have a row per place and a column per week.
     """
 
     dataset: Dataset
@@ -51,6 +53,16 @@ class Weeks:
         padded = np.pad(self.totals, ((0, 0), (0, max(HORIZONS))), constant_values=np.nan)
         weeks = len(self.references)
         return np.stack([padded[:, horizon : horizon + weeks] for horizon in HORIZONS], axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Known:
+    """What was known on each reference date, and which forecasts to make from it."""
+
+    weeks: Weeks
+    wanted: Bools  # by place and week; forecasts come in the order of ``np.nonzero(wanted)``
+    signals: NDArray[np.float32]  # by place and week
+    recent: Floats  # for each wanted forecast, the repaired cases up to its date
 
 
 def last_complete_day(dataset: Dataset) -> date:
@@ -80,96 +92,60 @@ def forecasters_for(dataset: Dataset) -> tuple[Forecaster, ...]:
     return tuple(each for each in FORECASTERS.values() if has_k or not each.needs_k)
 
 
-def forecast(
-    weeks: Weeks, forecasters: Sequence[Forecaster], wanted: Bools, seed: int, jobs: int = 1
-) -> dict[str, Floats]:
-    """By forecaster, the quantiles of each wanted forecast and horizon; NaN where it has none."""
-    models = [each.id for each in forecasters if each not in (ATLAS, BASELINE)]
-    made = _renewal_forecasts(weeks, models, wanted, seed, jobs) if models else {}
-    if BASELINE in forecasters:
-        made[BASELINE.id] = _baseline_forecasts(weeks, wanted)
-    if ATLAS in forecasters:
-        made[ATLAS.id] = no_forecast(int(wanted.sum()))
-        rows, columns = np.nonzero(wanted)
-        for week, quantiles in enumerate(atlas_by_week(weeks, jobs)):
-            made[ATLAS.id][columns == week] = quantiles[rows[columns == week]]
-    return made
-
-
-def atlas_by_week(weeks: Weeks, jobs: int = 1) -> Iterator[Floats]:
-    """Each week's ``atlas`` forecasts of all places. Together they might not fit in memory."""
-    found = np.empty((len(weeks.references), len(weeks.places), len(Signal)), np.float32)
-    every_week = range(len(weeks.references))
-    for row, cases, span in _as_known(
-        weeks, range(len(weeks.places)), every_week, DAYS_NEEDED, jobs
-    ):
-        found[:, row] = signals(cases, span, _reported(weeks.places[row], weeks.references))
-    forecaster = AtlasForecaster(len(weeks.places))
-    for week in every_week:
-        yield forecaster.next_week(found[week].astype(np.float64), weeks.totals[:, week])
-
-
-def _baseline_forecasts(weeks: Weeks, wanted: Bools) -> Floats:
-    made = no_forecast(int(wanted.sum()))
-    for index, (row, week) in enumerate(np.argwhere(wanted)):
-        made[index] = baseline(weeks.totals[row, : week + 1])
-    return made
-
-
-def _renewal_forecasts(
-    weeks: Weeks, models: Sequence[str], wanted: Bools, seed: int, jobs: int
-) -> dict[str, Floats]:
-    from site_builder.forecast import renewal_paths  # its kernels are slow to load
-
-    assumptions = weeks.dataset.assumptions
-    days = renewal_paths.days_needed(assumptions) + MOST_DAYS_BEHIND
-    ends = tuple(7 * horizon for horizon in HORIZONS)
-    made = {model: no_forecast(int(wanted.sum())) for model in models}
-    rows, columns = np.nonzero(wanted)
-
-    def simulate(task: tuple[int, Floats]) -> None:
-        index, cases = task
-        names = weeks.places[rows[index]].id, weeks.references[columns[index]].isoformat()
-        for model in models:
-            own_seed = seed_for(seed, model, *names)
-            draws = renewal_paths.weekly_totals(model, cases, ends, assumptions, own_seed, _DRAWS)
-            made[model][index] = _quantiles_of(draws)
-
-    tasks = []
-    for some_rows, some_weeks in _alike(wanted):
-        for row, cases, _ in _as_known(weeks, some_rows, some_weeks, days, jobs):
-            recent = np.flatnonzero(days_behind(cases) <= MOST_DAYS_BEHIND)
-            tasks += zip(np.searchsorted(rows, row) + recent, cases[recent], strict=True)
-    for _ in in_threads(simulate, tasks, jobs):
-        pass
-    return made
-
-
-def _quantiles_of(draws: Floats) -> Floats:
-    """What ``np.quantile`` gives for each column, in a tenth of its time."""
-    positions, ranks = LEVELS * (len(draws) - 1), np.arange(len(draws))
-    return np.array([np.interp(positions, ranks, column) for column in np.sort(draws.T)])
-
-
-def _alike(wanted: Bools) -> Iterator[tuple[list[int], list[int]]]:
-    """The places that want the same weeks, and those weeks."""
-    patterns, pattern_of = np.unique(wanted, axis=0, return_inverse=True)
-    for index, pattern in enumerate(patterns):
-        if pattern.any():
-            yield np.flatnonzero(pattern_of == index).tolist(), np.flatnonzero(pattern).tolist()
-
-
-def _as_known(
-    weeks: Weeks, rows: Sequence[int], columns: Sequence[int], days: int, jobs: int
-) -> Iterator[tuple[int, Floats, Floats]]:
-    """Each place's row, and its cases and spans up to each reference date as repaired then."""
+def look_back(weeks: Weeks, wanted: Bools, jobs: int = 1) -> Known:
+    """Repair each place's counts as they would have been on each reference date."""
+    dataset = weeks.dataset
+    for_renewal = renewal_paths.days_needed(dataset.assumptions) + MOST_DAYS_BEHIND
+    days, incomplete = max(DAYS_NEEDED, for_renewal), dataset.rules.incomplete_days
     # A day becomes the last complete one only when the incomplete ones after it are published.
-    incomplete = weeks.dataset.rules.incomplete_days
-    published = [weeks.references[week] + timedelta(incomplete) for week in columns]
-    row_of = {weeks.places[row].id: row for row in rows}
-    places = [weeks.places[row] for row in rows]
-    for place, past in past_counts(weeks.dataset, places, published, days + incomplete, jobs):
-        yield row_of[place.id], past.cases[:, :days], past.span[:, :days]
+    published = [reference + timedelta(incomplete) for reference in weeks.references]
+    row_of = {place.id: row for row, place in enumerate(weeks.places)}
+    rows = np.nonzero(wanted)[0]
+    found = np.empty((*weeks.totals.shape, len(Signal)), np.float32)
+    recent = np.empty((rows.size, for_renewal))
+    for place, past in past_counts(dataset, weeks.places, published, days + incomplete, jobs):
+        row, cases, span = row_of[place.id], past.cases[:, :days], past.span[:, :days]
+        found[row] = signals(cases, span, _reported(place, weeks.references))
+        recent[slice(*np.searchsorted(rows, (row, row + 1)))] = cases[wanted[row], -for_renewal:]
+    return Known(weeks, wanted, found, recent)
+
+
+def forecast(known: Known, forecaster: Forecaster, seed: int, jobs: int = 1) -> Floats:
+    """The quantiles of each wanted forecast and horizon; NaN where the forecaster has none."""
+    weeks, (rows, columns) = known.weeks, np.nonzero(known.wanted)
+    made = no_forecast(rows.size)
+    if forecaster == ATLAS:
+        for week, quantiles in enumerate(atlas_by_week(known)):
+            made[columns == week] = quantiles[rows[columns == week]]
+        return made
+
+    def make(index: int) -> Floats:
+        row, week = rows[index], columns[index]
+        if forecaster == BASELINE:
+            return baseline(weeks.totals[row, : week + 1])
+        names = forecaster.id, weeks.places[row].id, weeks.references[week].isoformat()
+        assumptions = weeks.dataset.assumptions
+        return _simulated(forecaster.id, known.recent[index], assumptions, seed_for(seed, *names))
+
+    # The zeros of a region that has stopped reporting are no ground for any forecast.
+    reporting = np.flatnonzero(days_behind(known.recent) <= MOST_DAYS_BEHIND).tolist()
+    for index, quantiles in zip(reporting, in_threads(make, reporting, jobs), strict=True):
+        made[index] = quantiles
+    return made
+
+
+def atlas_by_week(known: Known) -> Iterator[Floats]:
+    """Each week's ``atlas`` forecasts of all places. Together they might not fit in memory."""
+    totals = known.weeks.totals
+    forecaster = AtlasForecaster(len(totals))
+    for week in range(totals.shape[1]):
+        yield forecaster.next_week(known.signals[:, week].astype(np.float64), totals[:, week])
+
+
+def _simulated(model: str, cases: Floats, assumptions: Assumptions, seed: int) -> Floats:
+    ends = [7 * horizon for horizon in HORIZONS]
+    draws = renewal_paths.weekly_totals(model, cases, ends, assumptions, seed, _DRAWS)
+    return np.quantile(draws, LEVELS, axis=0).T
 
 
 def _reported(region: Region, references: Sequence[date]) -> Floats:

@@ -7,11 +7,12 @@ from datetime import date, timedelta
 import numpy as np
 
 from site_builder.analysis.backtest import (
-    Weeks,
+    Known,
     atlas_by_week,
     forecast,
     forecasters_for,
     last_complete_day,
+    look_back,
     weeks_until,
 )
 from site_builder.analysis.model import Dataset
@@ -69,20 +70,21 @@ def analyse(dataset: Dataset, seed: int, jobs: int = 1) -> Forecasts:
     weeks = weeks_until(dataset, last_complete_day(dataset))
     counts = scorable(weeks)
     chosen = sample(weeks, counts)
-    past, now, records = _follow_atlas(weeks, chosen, counts, jobs)
-
-    others = [each for each in forecasters_for(dataset) if each != ATLAS]
-    current = np.zeros_like(chosen)
-    current[:, -1] = np.isfinite(now).all(axis=(1, 2))
-    places = [weeks.places[row] for row in np.flatnonzero(current[:, -1])]
-    latest = {ATLAS.id: now[current[:, -1]]} | forecast(weeks, others, current, seed, jobs)
-    made = {ATLAS.id: past} | forecast(weeks, others, chosen, seed, jobs)
+    wanted = chosen.copy()
+    wanted[:, -1] = True
+    known = look_back(weeks, wanted, jobs)
+    atlas, records = _follow_atlas(known, counts)
+    made = {
+        each.id: atlas if each == ATLAS else forecast(known, each, seed, jobs)
+        for each in forecasters_for(dataset)
+    }
+    past = chosen[wanted]
     return Forecasts(
         dataset.source,
         weeks.references[-1],
-        {name: _by_place(places, quantiles) for name, quantiles in latest.items()},
+        {name: _by_place(weeks.places, quantiles[~past]) for name, quantiles in made.items()},
         records,
-        scoreboard(weeks, made, chosen, counts),
+        scoreboard(weeks, {name: each[past] for name, each in made.items()}, chosen, counts),
     )
 
 
@@ -95,7 +97,7 @@ def forecasts_on(
         dates = sorted({reference for reference in references if reference.weekday() == weekday})
         weeks = weeks_until(dataset, dates[-1])
         wanted = np.tile([day in dates for day in weeks.references], (len(weeks.places), 1))
-        made = forecast(weeks, [forecaster], wanted, seed, jobs)[forecaster.id]
+        made = forecast(look_back(weeks, wanted, jobs), forecaster, seed, jobs)
         by_date = made.reshape(len(weeks.places), len(dates), *made.shape[1:]).swapaxes(0, 1)
         for reference, quantiles in zip(dates, by_date, strict=True):
             found[reference] = _by_place(weeks.places, quantiles)
@@ -113,20 +115,18 @@ def hubverse_rows(
             yield *task, level, value
 
 
-def _follow_atlas(
-    weeks: Weeks, chosen: Bools, counts: Bools, jobs: int
-) -> tuple[Floats, Floats, dict[str, TrackRecord]]:
-    """In one pass: the chosen forecasts, the latest ones, and the record of all of them."""
-    rows, columns = np.nonzero(chosen)
-    past, outcomes = no_forecast(rows.size), weeks.outcomes()
+def _follow_atlas(known: Known, counts: Bools) -> tuple[Floats, dict[str, TrackRecord]]:
+    """In one pass, the wanted forecasts and each place's record on all of its forecasts."""
+    weeks, (rows, columns) = known.weeks, np.nonzero(known.wanted)
+    made, outcomes = no_forecast(rows.size), weeks.outcomes()
     hits, tries = np.zeros((2, len(weeks.places)), np.int64)
-    for week, quantiles in enumerate(atlas_by_week(weeks, jobs)):
-        past[columns == week] = quantiles[rows[columns == week]]
+    for week, quantiles in enumerate(atlas_by_week(known)):
+        made[columns == week] = quantiles[rows[columns == week]]
         scored = counts[:, week] & np.isfinite(quantiles[..., 0])
         tries += scored.sum(axis=1)
         hits += (scored & held(quantiles, outcomes[:, week])[..., interval_index(0.9)]).sum(axis=1)
     records = map(TrackRecord, hits.tolist(), tries.tolist())
-    return past, quantiles, dict(zip((place.id for place in weeks.places), records, strict=True))
+    return made, dict(zip((place.id for place in weeks.places), records, strict=True))
 
 
 def _by_place(places: Sequence[Region], quantiles: Floats) -> dict[str, Floats]:

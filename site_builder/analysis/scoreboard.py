@@ -18,7 +18,7 @@ SCORE_COLUMNS = (
 )  # fmt: skip
 # Simulating is slow, so a large source is compared on a sample.
 _MOST_PLACES = 40
-_MOST_FORECASTS = 800
+_MOST_FORECASTS = 600
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +68,14 @@ def scorable(weeks: Weeks) -> Bools:
     return had_cases[..., None] & (weeks.outcomes() >= 0)
 
 
-def sample(weeks: Weeks, counts: Bools) -> Bools:
+def sample(weeks: Weeks, counts: Bools, most: int = _MOST_FORECASTS) -> Bools:
     """Choose the forecasts to compare: places of all sizes, at evenly spaced dates."""
     possible = _comparable(weeks, counts)
     by_size = np.argsort(np.nansum(weeks.totals, axis=1), kind="stable")
     rows = by_size[possible[by_size].any(axis=1)]
-    if rows.size > _MOST_PLACES and possible.sum() > _MOST_FORECASTS:
+    if rows.size > _MOST_PLACES and possible.sum() > most:
         rows = rows[((np.arange(_MOST_PLACES) + 0.5) * rows.size / _MOST_PLACES).astype(int)]
-    stride = max(math.ceil(possible[rows].sum() / _MOST_FORECASTS), 1)
+    stride = max(math.ceil(possible[rows].sum() / most), 1)
     chosen = np.zeros_like(possible)
     for turn, row in enumerate(rows):  # the places take turns, so that every week has some
         chosen[row, turn % stride :: stride] = True

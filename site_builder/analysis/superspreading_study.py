@@ -27,7 +27,7 @@ MOST_TRANSMISSION = 0.8
 LORENZ_POINTS = np.linspace(0, 1, 61) ** 2
 # People whom one case infects: none, 1, 2, 3 to 5, 6 to 19, and 20 or more.
 GROUPS_FROM = (0, 1, 2, 3, 6, 20)
-POISSON_GROUPS = -np.diff(gammainc(GROUPS_FROM, 1), append=0)  # if R is 1
+POISSON_GROUPS = -np.diff(gammainc(np.array(GROUPS_FROM, np.float64), 1.0), append=0)  # at R = 1
 # Enough for bands in a chart. The means that the site states are exact.
 _DRAWS = 1000
 _EXAMPLE_DAYS = 56

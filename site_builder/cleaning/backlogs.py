@@ -94,26 +94,29 @@ def _find_spikes(cases: Floats, block: Ints, ends: Ints, heights: Floats) -> Non
 
 @kernel
 def _height(cases: Floats, start: int, stop: int, low: float, reports: int) -> float:
-    """The ratio of a spike's lowest day to the largest day nearby; 0 if that is too little."""
+    """The ratio of a spike to the largest day nearby; 0 if it, or its ``low`` day, is too low."""
     before = after = top = second = -1.0
+    week_before = week_after = total = 0.0
     for step in range(7):
-        for count in (cases[start - 1 - step], cases[stop + step]):
+        earlier, later = cases[start - 1 - step], cases[stop + step]
+        for count in (earlier, later):
             if count > second:
                 top, second = max(top, count), min(top, count)
-        if cases[start - 1 - step] > before:
-            before = cases[start - 1 - step]
-        if cases[stop + step] > after:
-            after = cases[stop + step]
-    at_end = after < 0
-    height = low / max(top, 1.0)
+        if earlier >= 0:
+            before, week_before = max(before, earlier), week_before + earlier
+        if later >= 0:
+            after, week_after = max(after, later), week_after + later
+    for day in range(start, stop):
+        total += cases[day]
+    at_end, rate = after < 0, total / (stop - start)
+    height = rate / max(top, 1.0)
     if reports > 1:
-        if before < 0 or after > 2 * before + 5:
-            return 0.0  # an outbreak tails off; after a backlog, counts are as before
-        needed = 4.0 if at_end else 2.0
-    elif stop - start >= LONG_BLOCK:
-        needed = 10.0 if at_end else 4.0
-    else:
-        needed = 2.0 if at_end else 1.5
-        if low >= 6 * second >= 0:  # the largest may be another backlog
-            height = max(height, low / max(second, 1.0) / 2)
-    return height if height >= needed else 0.0
+        # An outbreak tails off; after a backlog, counts are as before.
+        alone = before >= 0 and after <= 2 * before + 5
+        return height if alone and low >= (4 if at_end else 2) * top else 0.0
+    if stop - start >= LONG_BLOCK:  # an average, so it is compared with averages
+        height = rate / max(week_before / 7, week_after / 7, top / 3, 1.0)
+        return height if height >= (10 if at_end and stop - start <= 14 else 4) else 0.0
+    if rate >= 6 * second >= 0:  # the largest may be another backlog
+        height = max(height, rate / max(second, 1.0) / 2)
+    return height if height >= (2 if at_end else 1.5) else 0.0

@@ -11,6 +11,7 @@ from site_builder.cleaning.spreading import spread
 LONGEST_SPREAD = 92
 SMALLEST_LOST = 50.0  # cases; fewer are not worth making up
 BATCH_WAIT = 4  # days without a report on both sides, which make a report a batch
+_LOST = (Repair.REVISION, Repair.EXCLUDED)
 
 
 def spread_catch_ups(ledger: Ledger, quiet: Bools, silent: Bools) -> None:
@@ -30,27 +31,30 @@ def spread_catch_ups(ledger: Ledger, quiet: Bools, silent: Bools) -> None:
 
 
 def _pool_neighbours(ledger: Ledger, quiet: Bools, missed: Bools) -> None:
-    """Move a batch that came on two or three days in a row to one of them."""
+    """Move a batch that came in parts, within three days, to one of them."""
     cases = ledger.cases
     starts, stops = runs(missed)
-    keep = (stops - starts >= BATCH_WAIT) & (cases[stops] > 0) & (cases[stops + 1] > 0)
+    reports = np.where(missed | quiet, 0, cases)
+    later = np.fmax(reports[stops + 1], reports[stops + 2])
+    keep = (stops - starts >= BATCH_WAIT) & (cases[stops] > 0) & (later > 0)
     starts, stops = starts[keep], stops[keep]
     for start, first in zip(starts.tolist(), stops.tolist(), strict=True):
-        stop = first + 1
-        while stop < first + 3 and cases[stop] > 0 and not (missed[stop] or quiet[stop]):
-            stop += 1
+        stop = first + (3 if reports[first + 2] > 0 else 2)
+        if ledger.sure[first:stop].any() or ledger.notes[first + 1] in _LOST:
+            continue
         following = slice(stop, stop + BATCH_WAIT)
         waits = missed[following] | quiet[following] | ~ledger.inside[following]
         if waits.all() and ledger.inside[stop]:
             # A weekly batch that began on time covers a week, whenever its remainder came.
             day = first if first - start == 6 else stop - 1
-        elif cases[first + 1] > cases[first]:  # the bulk came a day after reports resumed
+        elif reports[first + 1] > 2 * cases[first]:  # the bulk came a day after reports resumed
             day, stop = first + 1, first + 2
         else:
             continue
-        total = cases[first:stop].sum()
+        total = np.nansum(cases[first:stop])
         cases[first:stop], missed[first:stop], quiet[first:stop] = 0, True, True
         cases[day], missed[day], quiet[day] = total, False, False
+        ledger.notes[day], ledger.span[day] = Repair.BATCH, stop - first
 
 
 def _covered(ledger: Ledger, missed: Bools, starts: Ints, stops: Ints) -> Bools:
@@ -101,7 +105,8 @@ def _fills_long_gap(cases: Floats, starts: Ints, stops: Ints) -> Bools:
 def _spread_first_batches(ledger: Ledger, starts: Ints, stops: Ints) -> None:
     """A report out of nothing that opens a wait is a batch too, as long as the one after it."""
     cases, firsts = ledger.cases, starts - 1
-    opens = (stops - starts >= BATCH_WAIT) & (cases[firsts] > 0) & (ledger.span[firsts] == 1)
+    opens = (stops - starts >= BATCH_WAIT) & (cases[firsts] > 0) & (ledger.span[firsts] < BATCH_WAIT)
+    opens &= ~np.isin(firsts, stops)
     firsts, waits = firsts[opens], np.minimum(stops - starts, 13)[opens]
     before = firsts[:, None] - np.arange(1, 15)
     free = ~(cases[before] > 0) & ~ledger.sure[before] & (ledger.notes[before] != Repair.EXCLUDED)

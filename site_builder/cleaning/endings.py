@@ -6,7 +6,7 @@ from site_builder.arrays import Bools, Ints
 from site_builder.cleaning.ledger import Ledger, runs
 from site_builder.cleaning.model import Repair
 from site_builder.cleaning.neighbours import mean_between
-from site_builder.cleaning.silences import after_lone_report, established, improbable_zeros
+from site_builder.cleaning.silences import ended_abruptly, improbable_zeros
 
 # A region has stopped after three times its last wait, but within these numbers of days.
 PENDING_DAYS = (14, 28)
@@ -24,7 +24,7 @@ def end_at_last_report(ledger: Ledger, quiet: Bools) -> None:
     silent = np.where(
         stops - starts < 7,
         improbable_zeros(ledger, quiet, starts, stops, level),
-        established(cases, starts) | after_lone_report(cases, starts),
+        ended_abruptly(cases, starts, stops),
     )
     silent |= _after_batches(ledger, starts) | (np.isnan(level) & (ledger.notes[starts - 2] > 0))
     # Where the zeros are true, only the blanks at the very end are awaited.

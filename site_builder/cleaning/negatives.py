@@ -27,7 +27,7 @@ def repair_negatives(ledger: Ledger) -> None:
 def _share_bounces(ledger: Ledger, starts: Ints, stops: Ints) -> None:
     """Let each run of negative days share its net count with the days that cancel it."""
     cases = ledger.cases
-    level = _median_report(cases, starts)
+    level = np.maximum(_median_report(cases, starts, 14), _median_report(cases, starts, 4))
     days = starts[:, None] + _OFFSETS
     counts, usual = cases[days], _usual(cases, days, level[:, None])
     negative = (_OFFSETS >= 0) & (days < stops[:, None])
@@ -50,14 +50,14 @@ def _share_bounces(ledger: Ledger, starts: Ints, stops: Ints) -> None:
         shared = days[row, members[row]]
         net = cases[shared].sum()
         if net >= 0 and not ledger.notes[shared].any():
-            weights = usual[row, members[row]]
+            weights = np.sqrt(usual[row, members[row]])  # halfway to even, as they are noisy
             cases[shared] = net * weights / weights.sum()
             ledger.notes[shared], ledger.span[shared] = Repair.BOUNCE, shared.size
 
 
-def _median_report(cases: Floats, days: Ints) -> Floats:
+def _median_report(cases: Floats, days: Ints, reach: int) -> Floats:
     """The lower median of the positive counts nearby; 1 where there is at most one."""
-    counts = cases[days[:, None] + np.arange(-14, 15)]
+    counts = cases[days[:, None] + np.arange(-reach, reach + 1)]
     reports = (counts > 0).sum(axis=1)
     ordered = np.sort(np.where(counts > 0, counts, np.inf), axis=1)
     return np.where(reports > 1, ordered[np.arange(days.size), (reports - 1) // 2], 1.0)

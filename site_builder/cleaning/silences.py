@@ -10,6 +10,7 @@ from site_builder.jit import kernel
 NEGLIGIBLE = 0.02  # of the level on both sides: as good as no report
 SURPRISE = 13.0  # minus the log probability at which zeros are no longer put down to chance
 ESTABLISHED = 5.0  # cases a day, from which an outbreak does not end overnight
+NEVER_NEXT_TO_ZERO = 200.0  # cases, on both sides of it
 LONE_REPORT = 20.0  # cases, which do not come on one day with none before or after
 COLLAPSE = 25.0  # no outbreak shrinks by this factor overnight
 SMALLEST_COLLAPSE = 60.0  # cases a day
@@ -39,25 +40,27 @@ def silent_days(ledger: Ledger, quiet: Bools) -> Bools:
     level = np.fmin(before, after)
     level[np.isnan(before) & (lengths >= 7)] = 0  # before the first case
     silent = improbable_zeros(ledger, quiet, starts, stops, level)
+    silent |= np.minimum(cases[starts - 1], cases[stops]) >= NEVER_NEXT_TO_ZERO
     # Over weeks, a low level adds up to a surprise although outbreaks do pause.
     long = np.flatnonzero(lengths >= 7)
     silent[long] &= np.fmin(before, caught_up)[long] * (lengths[long] + 1) >= 30
-    silent[long] |= established(cases, starts[long]) | after_lone_report(cases, starts[long])
+    silent[long] |= ended_abruptly(cases, starts[long], stops[long])
     mask = np.zeros_like(quiet)
     mask[days_of(starts[silent], stops[silent])] = True
     return mask
 
 
-def after_lone_report(cases: Floats, starts: Ints) -> Bools:
-    return (cases[starts - 1] >= LONE_REPORT) & (mean_between(cases, starts - 5, starts - 1) == 0)
-
-
-def established(cases: Floats, starts: Ints) -> Bools:
-    """Whether cases were coming steadily up to each day; a small cluster does not count."""
-    earlier = mean_between(cases, starts - 35, starts - 7)
+def ended_abruptly(cases: Floats, starts: Ints, stops: Ints) -> Bools:
+    """Whether runs of a week or more began in a way in which outbreaks do not end."""
     latest = mean_between(cases, starts - 7, starts)
-    steady = np.minimum(latest, 3 * np.nan_to_num(earlier)) >= ESTABLISHED
-    return steady | (latest >= SMALLEST_COLLAPSE)
+    earlier = np.nan_to_num(mean_between(cases, starts - 35, starts - 7))
+    established = (np.minimum(latest, 3 * earlier) >= ESTABLISHED) | (latest >= SMALLEST_COLLAPSE)
+    lone = (cases[starts - 1] >= LONE_REPORT) & (mean_between(cases, starts - 5, starts - 1) == 0)
+    # A small outbreak that fades out first has days without a case.
+    had_cases = cases[starts[:, None] - np.arange(1, 22)] > 0
+    steady = had_cases[:, :7].all(axis=1) & (had_cases.sum(axis=1) >= 19) & (3 * latest >= earlier)
+    abrupt: Bools = established | lone | (steady & (stops - starts >= 21))
+    return abrupt
 
 
 def improbable_zeros(

@@ -41,8 +41,9 @@ def follow_trend(ledger: Ledger) -> None:
         rise_out = np.log(mean_between(cases, stops, stops + 7) / rate) / distance
         # The harmonic mean stays near the gentler slope, and is 0 at a peak or trough.
         slope = np.where(rise_in * rise_out > 0, 2 / (1 / rise_in + 1 / rise_out), 0)
-    slope = np.where(np.isnan(rise_out) & np.isfinite(rise_in), rise_in, slope)
-    slope = np.where(np.isnan(rise_in) & np.isfinite(rise_out), rise_out, slope)
+    one_side = np.fmax(rise_in, rise_out)
+    at_end = (np.isnan(rise_in) | np.isnan(rise_out)) & np.isfinite(one_side) & (lengths <= 14)
+    slope = np.where(at_end, one_side, slope)
     limit = np.minimum(STEEPEST, 2 / lengths)
     days = days_of(starts, stops)
     shape = np.exp(

@@ -38,7 +38,7 @@ def flag_days(counts: Floats, lag: int, found: Moments) -> Ints:
     days_used = days_needed(lag)
     negative = trailing_sum(np.where(counts < 0, -counts, 0).sum(axis=1), days_used)
     positive = trailing_sum(np.where(counts > 0, counts, 0).sum(axis=1), days_used)
-    enough_areas = trailing_sum((found.areas >= FEWEST_AREAS) * 1.0, WEEK) == WEEK
+    enough_areas = trailing_sum(np.where(found.areas >= FEWEST_AREAS, 1.0, 0.0), WEEK) == WEEK
     conditions = {
         Flag.TOO_FEW_AREAS: ~enough_areas,
         Flag.TOO_FEW_CASES: found.cases_per_area < FEWEST_CASES,

@@ -86,4 +86,6 @@ def week_mean(values: Floats) -> Floats:
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
     """NaN unless the divisor is above 0."""
-    return np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom > 0)
+    quotient = np.full(top.shape, np.nan)
+    np.divide(top, bottom, out=quotient, where=bottom > 0)
+    return quotient

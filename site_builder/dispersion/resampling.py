@@ -65,10 +65,12 @@ def resample(
 
 def _times_drawn(areas: int, draws: int, seed: int) -> Floats:
     """A row per area; a column per draw, then one for each group that a jackknife leaves out."""
-    drawn = np.random.default_rng(seed).multinomial(areas, np.full(areas, 1 / areas), draws)
+    picked = np.random.default_rng(seed).integers(areas, size=(areas, draws))
+    cells = (picked * draws + np.arange(draws)).ravel()
+    drawn = np.bincount(cells, minlength=areas * draws).reshape(areas, draws)
     groups = min(areas, _MOST_JACKKNIFE_GROUPS)
     kept = np.arange(areas)[:, None] % groups != np.arange(groups)
-    return np.hstack((drawn.T, kept)).astype(np.float64)
+    return np.hstack((drawn, kept)).astype(np.float64)
 
 
 def _excess(mean: Floats, variance: Floats, adjusted: Floats) -> tuple[Floats, Floats, Floats]:

@@ -121,7 +121,9 @@ def reported_offspring(
     Drawing how many clusters there are of each size costs the same however many people spread.
     """
     if cluster_size is None:
-        return _negative_binomial(spreaders * r, q, rng), np.zeros_like(spreaders)
+        return _negative_binomial(r * spreaders.astype(np.float64), q, rng), np.zeros_like(
+            spreaders
+        )
     largest = min(nbinom.isf(_NEGLIGIBLE_TAIL, r, q), _LARGEST_CLUSTER)
     sizes = np.arange(int(largest) + 2)
     shares = nbinom.pmf(sizes, r, q)

@@ -171,7 +171,7 @@ def _ratio(error: Floats) -> Floats:
 
 def _weight(level: Floats, half_at: float) -> Floats:
     """From about 0 for a week without cases to 1 for one with many."""
-    cases = np.maximum(np.exp(level) - OFFSET, 0.1)
+    cases: Floats = np.maximum(np.exp(level) - OFFSET, 0.1)
     return cases / (cases + half_at)
 
 

@@ -14,7 +14,7 @@ NOMINAL: Floats = np.round(1 - 2 * LEVELS[:MEDIAN], 2)
 
 def interval_index(share: float) -> int:
     """Where the central interval that claims ``share`` stands in ``NOMINAL``."""
-    return NOMINAL.tolist().index(share)
+    return int(NOMINAL.tolist().index(share))
 
 
 def interval(quantiles: Floats, share: float) -> tuple[Floats, Floats]:

@@ -46,16 +46,16 @@ def log_total(total: Floats) -> Floats:
 def days_behind(cases: Floats) -> Ints:
     """The days since each row's last known one; the row's length if it has none."""
     known = np.isfinite(cases)
-    return np.where(known.any(axis=1), known[:, ::-1].argmax(axis=1), cases.shape[1])
+    return np.asarray(np.where(known.any(axis=1), known[:, ::-1].argmax(axis=1), cases.shape[1]))
 
 
 def signals(cases: Floats, span: Floats, reported: Floats) -> Floats:
     """One row of :class:`Signal` per forecast date; NaN where there can be no forecast.
 
-    ``cases`` and ``span`` hold the last ``DAYS_NEEDED`` days as repaired on each date, and
+    ``cases`` and ``span`` hold ``DAYS_NEEDED`` days or more as repaired on each date, and
     ``reported`` the last 7 as published.
     """
-    behind = days_behind(cases)
+    behind = np.minimum(days_behind(cases), DAYS_NEEDED)
     days = np.arange(-7 * _WEEKS, 0) - np.minimum(behind, MOST_DAYS_BEHIND)[:, None]
     recent = np.take_along_axis(cases, days, axis=1)
     own = np.take_along_axis(span, days, axis=1) == 1
@@ -87,7 +87,7 @@ def signals(cases: Floats, span: Floats, reported: Floats) -> Floats:
         Signal.OWED: late * (reported[:, -1] == 0),
         Signal.UNSEEN: np.isnan(recent).mean(axis=1),
     }
-    found = np.nan_to_num(np.column_stack([columns[signal] for signal in Signal]))
+    found: Floats = np.nan_to_num(np.column_stack([columns[signal] for signal in Signal]))
     under_a_week = np.isnan(recent[:, :-6]).all(axis=1)
     found[under_a_week | (behind > MOST_DAYS_BEHIND)] = np.nan
     return found
@@ -114,4 +114,4 @@ def _mean(values: Floats, default: float = np.nan) -> Floats:
 
 
 def _earlier(values: Floats | Ints, weeks: int) -> Floats:
-    return np.concatenate((np.full(weeks, np.nan), values))[: values.size]
+    return np.concatenate((np.full(weeks, np.nan), values), dtype=np.float64)[: values.size]

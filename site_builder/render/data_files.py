@@ -17,6 +17,7 @@ from site_builder.arrays import Floats
 from site_builder.cleaning import Repair
 from site_builder.render.csv_columns import Column, days_from, write_columns
 from site_builder.render.csv_rows import write_rows
+from site_builder.render.superspreading_data import dispersion_csv
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.trend import Trend
 
@@ -58,6 +59,8 @@ def write_source_files(folder: Path, results: Results) -> None:
     if forecasts := results.forecasts:
         _write_table(folder / "forecast.csv", FORECAST_COLUMNS, forecasts.rows())
         _write_table(folder / "scores.csv", SCORE_COLUMNS, forecasts.scoreboard.rows())
+    for region_id, own in results.superspreading.regions.items() if results.superspreading else ():
+        (folder / f"{region_id}-dispersion.csv").write_bytes(dispersion_csv(own.estimate).encode())
 
 
 def _write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -81,7 +81,10 @@ def _outlook(result: Forecasts) -> dict[str, object] | None:
         (result.reference_date + timedelta(weeks=horizon), week[MEDIAN], *interval(week, 0.9))
         for horizon, week in zip(HORIZONS, quantiles, strict=True)
     ]
-    return {"region": top, "weeks": [(end, *map(_rounded, cases)) for end, *cases in weeks]}
+    return {
+        "region": top,
+        "weeks": [(end, *(_rounded(float(each)) for each in cases)) for end, *cases in weeks],
+    }
 
 
 def _rounded(cases: float) -> int:
@@ -105,7 +108,7 @@ def _calibration(scores: Sequence[Score], language: Language) -> go.Figure:
         ideal,
         *(_calibration_line(score, language) for score in scores),
         height=380,
-        xaxis=axis | {"title": {"text": _("Share that a range should hold")}},
+        xaxis=axis | {"range": [0, 1.07], "title": {"text": _("Share that a range should hold")}},
         yaxis=axis | {"title": {"text": _("Share that it held")}},
         annotations=[
             corner | {"text": _("Too wide"), "x": 0.02, "y": 0.95, "xanchor": "left"},

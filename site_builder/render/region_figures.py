@@ -14,6 +14,7 @@ from site_builder.analysis.estimates import applicable_methods
 from site_builder.analysis.results import Study
 from site_builder.cleaning import Repair
 from site_builder.cleaning.wording import WORDING
+from site_builder.dispersion import Flag
 from site_builder.dispersion.offspring import REPORTING_RATES
 from site_builder.render import theme
 from site_builder.render.language import Language
@@ -25,6 +26,7 @@ from site_builder.rt.trend import Trend
 _DAY_MS = 86_400_000
 _HIGHEST_R = 4
 _WITHOUT_TREND = {"trend": [None, Trend.TOO_FEW_CASES.id]}
+_NOT_ABOUT_INDIVIDUALS = {"note": [Flag.VERY_HIGH_COUNTS.name.lower()]}
 _INTERVAL = "%{{y:{0}}} (%{{customdata[0]:{0}}} – %{{customdata[1]:{0}}})"
 _EVENT = {
     "type": "rect",
@@ -230,7 +232,7 @@ def _dispersion(language: Language) -> go.Figure:
     _ = language.gettext
     traces = []
     for rate, colour, dash in zip(REPORTING_RATES, SERIES, DASHES, strict=False):
-        meta = {"table": "dispersion", "rows": {"p0": [rate]}, "unless": DISPERSION_HIDDEN}
+        meta = {"table": "dispersion", "rows": {"p0": [rate]}, "unless": _NOT_ABOUT_INDIVIDUALS}
         name = _("%(rate)s reported") % {"rate": language.percent(rate)}
         traces += [
             *_band("r_lo", "r_hi", colour, None, 12, **meta),

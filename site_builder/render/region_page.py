@@ -11,6 +11,7 @@ from site_builder.analysis.summary import RegionSummary
 from site_builder.arrays import Floats
 from site_builder.cleaning import Repair
 from site_builder.cleaning.wording import WORDING
+from site_builder.dispersion.wording import REASONS
 from site_builder.forecast.forecasters import ATLAS
 from site_builder.forecast.quantiles import HORIZONS, MEDIAN, interval
 from site_builder.render.language import Language, sort_key
@@ -65,6 +66,7 @@ def region_page(results: Results, summary: RegionSummary, language: Language) ->
             "lag_days": days_before_report(study, METHODS[HEADLINE]),
             "other_methods": applicable_methods(study.dataset.assumptions)[1:],
             "dispersion": dispersion,
+            "why_no_dispersion": dispersion and dispersion.withheld and REASONS[dispersion.withheld],
             "raw": study.dataset.rules.raw,
             "repairs": _repairs(results, region, language),
             "chart_data": {

@@ -138,7 +138,8 @@ class StudyFigures:
     def _tracing(self, tracing: Tracing, size: int) -> go.Figure:
         _ = self._language.gettext
         x, untraced = self._dates[tracing.days], tracing.scenarios[TRACING_RATES[0], None]
-        bands, lines = [], []
+        bands: list[go.Scatter] = []
+        lines = []
         for rate in TRACING_RATES:
             scenario, (colour, dash) = tracing.scenarios[rate, size], _LOOKS[rate]
             name = _("Traced, %(rate)s reported") % {"rate": self._language.percent(rate)}

@@ -9,7 +9,7 @@ from site_builder.arrays import Floats
 from site_builder.errors import InputError
 from site_builder.jit import kernel
 from site_builder.messages import translatable
-from site_builder.rt.atlas_contrasts import contrasts, report_starts
+from site_builder.rt.atlas_contrasts import SHARED, contrasts, report_starts
 from site_builder.rt.atlas_noise import learn_noise
 from site_builder.rt.atlas_weekdays import weekday_factors
 from site_builder.rt.atlas_window import weekly_ratio
@@ -78,20 +78,30 @@ def _as_spans(span: ArrayLike, days: int) -> Floats:
 
 def _estimate(counts: Counts, assumptions: Assumptions) -> Estimate:
     cases, weights = np.ascontiguousarray(counts.cases), assumptions.generation.weights
-    usual_span = float(WEEK if assumptions.weekly else 1)
-    span = np.where(np.isnan(cases), np.inf, usual_span if counts.span is None else counts.span)
+    span = _report_lengths(counts, assumptions.weekly)
     starts, factors = report_starts(span), weekday_factors(cases, span)
     table = contrasts(cases, span, starts, factors, weights)
-    noise = learn_noise(table, window_sum(cases) / WEEK)
+    clustering, reporting, overdispersion = learn_noise(table, window_sum(cases) / WEEK)
 
     local = np.divide(local_cases(counts), cases, out=np.ones(cases.size), where=cases > 0)
     infecting = np.convolve(weights, np.ones(WEEK))
     r, variance = np.full((2, cases.size), np.nan)
-    weekly_ratio(
-        cases, local, span, starts, factors, noise.clustering, noise.reporting, infecting, r, variance
-    )  # fmt: skip
+    weekly_ratio(cases, local, span, starts, factors, clustering, reporting, infecting, r, variance)
     r[: first_known(cases) + WEEK] = np.nan
-    return _with_interval(r, np.sqrt(variance), noise.overdispersion)
+    return _with_interval(r, np.sqrt(variance), overdispersion)
+
+
+def _report_lengths(counts: Counts, weekly: bool) -> Floats:
+    """Each day's span: whole for a batch, under `SHARED` for a day's own count, else infinite.
+
+    A sum of regions has fractions. Unless most of it came in long batches, its days still carry
+    their weekdays, and count as their own.
+    """
+    given = np.asarray((WEEK if weekly else 1) if counts.span is None else counts.span, np.float64)
+    whole = np.round(given)
+    batch = (given >= 4) | np.isclose(given, whole, rtol=0, atol=0.01)
+    lengths = np.where(batch, whole, np.minimum(given, SHARED - 0.01))
+    return np.where(np.isnan(counts.cases), np.inf, lengths)
 
 
 def _with_interval(r: Floats, log_sd: Floats, overdispersion: Floats) -> Estimate:

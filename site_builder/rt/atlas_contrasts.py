@@ -23,7 +23,7 @@ def report_starts(span: Floats) -> Ints:
     """The first day of the report that each day's count came from."""
     starts = np.empty(span.size, np.int64)
     for day in range(span.size):
-        goes_on = day > 0 and abs(span[day] - span[day - 1]) < 0.5
+        goes_on = day > 0 and span[day] == span[day - 1]
         if goes_on and day - starts[day - 1] <= span[day] - 0.5:
             starts[day] = starts[day - 1]
         else:

@@ -19,9 +19,10 @@ from site_builder.rt.atlas_contrasts import CLUSTERING, CONTRAST, DAYS, POISSON,
 _Singles = NDArray[np.float32]  # the grid needs no more, and twice as many fit one instruction
 
 _CHANGE_A_DAY = 0.003  # the chance that the noise is drawn afresh from the prior
-_TAIL = 6.3  # of the Student t likelihood with 7 degrees of freedom, scaled to normal errors
-_JUMP_WEIGHT = 0.3  # the square root of the odds that a contrast holds a sudden change of R
-_JUMP_VARIANCE = 0.15
+_TAIL = 5.8  # of the Student t likelihood with 7 degrees of freedom, scaled to normal errors
+_JUMP_WEIGHT = 0.3  # the square root of the odds that a contrast holds a holiday or a jump of R
+_JUMP_VARIANCE = 0.15  # the scale of their Cauchy distribution, squared
+_OUTLIER = 3.0  # standard deviations
 _DRIFT_A_DAY = 0.06  # between weekly totals, a quarter of a contrast's variance is put down to R
 _DOUBT = 0.28  # how the 97.5% quantile's log grows with the variance of the log variance
 _KEPT_A_DAY = 0.994  # of what is known about persistence: a memory of half a year
@@ -29,6 +30,7 @@ _FEWEST_PAIRS = 14
 _CLIP = 1.2  # standard deviations
 _CLIPPED_CORRELATION = -0.43  # of successive contrasts, when errors are independent
 _MOST_AUTOCORRELATION = 0.35
+_MOST_LASTING = 0.1**2  # larger errors come from single days
 
 
 class Noise(NamedTuple):
@@ -61,15 +63,11 @@ _GRID = _grid()
 
 def learn_noise(contrasts: Floats, levels: Floats) -> Noise:
     """Follow the noise through a table of contrasts; ``levels`` are the 7-day mean counts."""
-    noise = Noise(*np.empty((3, levels.size)))
-    _filter(contrasts, levels, *_GRID, *noise)
-    variance = contrasts[:, POISSON] + (
-        contrasts[:, CLUSTERING] * noise.clustering + contrasts[:, REPORTING] * noise.reporting
-    )
-    scores = contrasts[:, CONTRAST] / np.sqrt(np.where(contrasts[:, DAYS] == 1, variance, np.nan))
-    persistence = np.empty(levels.size)
-    _persistence(scores, persistence)
-    return Noise(noise.clustering * persistence, noise.reporting * persistence, noise[2])
+    clustering, reporting, overdispersion, scores, persistence = np.full((5, levels.size), np.nan)
+    _filter(contrasts, levels, *_GRID, clustering, reporting, overdispersion, scores)
+    _persistence(np.where(contrasts[:, DAYS] == 1, scores, np.nan), persistence)
+    lasting = np.minimum(reporting + clustering / np.fmax(levels, 1), _MOST_LASTING)
+    return Noise(clustering, reporting + (persistence - 1) * lasting, overdispersion)
 
 
 @kernel
@@ -82,6 +80,7 @@ def _filter(
     learned_clustering: Floats,
     learned_reporting: Floats,
     overdispersion: Floats,
+    scores: Floats,
 ) -> None:
     belief, roots, shares = prior.copy(), prior.copy(), prior.copy()
     one, change = np.float32(1), np.float32(_CHANGE_A_DAY)
@@ -91,15 +90,21 @@ def _filter(
         for point in range(prior.size):
             belief[point] = kept * belief[point] + change * prior[point]
         poisson = contrasts[day, POISSON]
-        if poisson > 0:
+        if poisson > 0 and day > 7:
+            usual = poisson + contrasts[day, CLUSTERING] * learned_clustering[day - 1]
+            usual += contrasts[day, REPORTING] * learned_reporting[day - 1]
+            scores[day] = contrasts[day, CONTRAST] / math.sqrt(usual)
+        # An outlier comes back after a week with the other sign, and is no news then.
+        echo = day > 7 and abs(scores[day - 7]) > _OUTLIER and scores[day] * scores[day - 7] < 0
+        if poisson > 0 and not echo:
             # In units of the Poisson variance, which keeps single precision in range.
             wide = 1 + _JUMP_VARIANCE / poisson
-            visible = (1 - 1 / wide) ** 4  # small counts cannot tell a change of R from noise
+            visible = (1 - 1 / wide) ** 3  # small counts cannot tell a change of R from noise
             drift = 1 + _DRIFT_A_DAY * visible * (contrasts[day, DAYS] - 1)
             square = np.float32(min(contrasts[day, CONTRAST] ** 2 / poisson / drift / _TAIL, 1e12))
             by_clustering = np.float32(contrasts[day, CLUSTERING] / poisson)
             by_reporting = np.float32(min(contrasts[day, REPORTING] / poisson, 1e12))
-            jump = np.float32(_JUMP_WEIGHT * visible * (wide / (wide + square)) ** 2 / wide**0.25)
+            jump = np.float32(_JUMP_WEIGHT * visible * math.sqrt(math.sqrt(wide) / (wide + square)))
             for point in range(prior.size):
                 variance = one + by_clustering * clustering[point] + by_reporting * reporting[point]
                 # The likelihood's square root, as each count enters four contrasts.

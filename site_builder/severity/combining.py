@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import chdtrc, ndtr
 
 from site_builder.arrays import Floats
 from site_builder.errors import InputError
@@ -65,6 +65,12 @@ class Combination:
     modes: Mapping[str, float]
     densities: Mapping[str, Density]
     misfit: float | None
+
+    @property
+    def one_rate_fits(self) -> bool:
+        """Whether the counts leave one common IFR possible, at the 5% level."""
+        degrees = sum(isinstance(found, Density) for found in self.posteriors) - 1
+        return degrees < 1 or bool(chdtrc(degrees, self.misfit or 0.0) >= 0.05)
 
 
 def combine_surveys(

@@ -40,7 +40,8 @@ class RandomEffects:
             best = int(self._at_best_mean(grid).argmin())
             spread = float(grid[best])
             grid = np.linspace(grid[max(best - 1, 0)], grid[min(best + 1, grid.size - 1)], 41)
-        return spread if self.means.size > 1 else 0.0
+        # Near 0 the likelihood is flat to rounding.
+        return spread if spread > 1e-4 * self.sds.min() else 0.0
 
     def deviance(self, mean: Floats, spread: Floats) -> Floats:
         """Twice the drop of the log-likelihood from its peak; the arguments broadcast."""

@@ -1,12 +1,13 @@
 """The ``atlas`` forecast on the European Forecast Hub's task, and on two sources held out."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, timedelta
 from itertools import compress
 
 import numpy as np
 
-from site_builder.analysis.backtest import forecast, forecasters_for, weeks_until
+from site_builder.analysis.backtest import forecast, forecasters_for, look_back, weeks_until
 from site_builder.analysis.model import Dataset, Rules
 from site_builder.analysis.repair import repair_source
 from site_builder.analysis.scoreboard import Scoreboard, sample, scorable, scoreboard
@@ -30,6 +31,7 @@ _MOST_RELATIVE_WIS = {1: 0.55, 2: 0.68}
 _ENSEMBLE = {1: 0.615, 2: 0.745}
 _HELD_OUT = {"rki": "RKI's districts", "dpc": "Italy's provinces"}
 _SMALL_AREAS = ("district", "city", "province")
+_SAMPLE = 2000  # forecasts; more than a daily build has time for
 _COVID_K = 0.072
 
 
@@ -50,7 +52,8 @@ def hub_task(jhu: Source) -> Scoreboard:
     weeks = weeks_until(_dataset(jhu), LAST + timedelta(weeks=max(HORIZONS)))
     countries = [each.kind == "country" and each.country_code in COUNTRIES for each in weeks.places]
     wanted = np.outer(countries, [FIRST <= day <= LAST for day in weeks.references])
-    made = forecast(weeks, [ATLAS, BASELINE], wanted, seed=0)
+    known = look_back(weeks, wanted)
+    made = {each.id: forecast(known, each, seed=0) for each in (ATLAS, BASELINE)}
     return scoreboard(weeks, made, wanted, weeks.outcomes() > 0)
 
 
@@ -73,13 +76,16 @@ def _held_out_checks(source: Source, label: str) -> Iterator[Check]:
     dataset = _dataset(source)
     weeks = weeks_until(dataset, max(place.last_date for place in compress(source.places, small)))
     counts = scorable(weeks) & small[:, None, None]
-    every, chosen = np.asarray(counts.any(axis=-1)), sample(weeks, counts)
-    atlas = forecast(weeks, [ATLAS], every, seed=0)[ATLAS.id]
+    every, chosen = np.asarray(counts.any(axis=-1)), sample(weeks, counts, _SAMPLE)
+    known = look_back(weeks, every)
+    atlas = forecast(known, ATLAS, seed=0)
     inside = held(atlas, weeks.outcomes()[every])[..., interval_index(0.9)]
     scored = counts[every] & np.isfinite(atlas[..., 0])
 
     others = [each for each in forecasters_for(dataset) if each != ATLAS]
-    made = forecast(weeks, others, chosen, seed=0) | {ATLAS.id: atlas[chosen[every]]}
+    few = replace(known, wanted=chosen, recent=known.recent[chosen[every]])
+    made = {each.id: forecast(few, each, seed=0) for each in others}
+    made[ATLAS.id] = atlas[chosen[every]]
     board = scoreboard(weeks, made, chosen, counts)
     for index, horizon in enumerate(HORIZONS):
         wis = {score.forecaster.id: score.wis for score in board.at(horizon)}

@@ -14,6 +14,7 @@ PAPERS = (
     "braumann",
     "johnson",
     "mieskolainen",
+    "coverage",
     "hub",
 )
 

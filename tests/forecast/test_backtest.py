@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from site_builder.analysis.backtest import forecast, weeks_until
+from site_builder.analysis.backtest import forecast, look_back, weeks_until
 from site_builder.analysis.forecasts import FORECAST_COLUMNS, analyse
 from site_builder.analysis.scoreboard import SCORE_COLUMNS, sample, scorable
 from site_builder.forecast import weighted_interval_score
@@ -17,7 +17,8 @@ from tests.forecast.tables import dataset, day, region, source, untidy, waves
 
 def backtest(data, last, forecasters):
     weeks = weeks_until(data, last)
-    made = forecast(weeks, forecasters, np.ones(weeks.totals.shape, bool), seed=5)
+    known = look_back(weeks, np.ones(weeks.totals.shape, bool))
+    made = {each.id: forecast(known, each, seed=5) for each in forecasters}
     return weeks, {name: each.reshape(*weeks.totals.shape, 2, 23) for name, each in made.items()}
 
 
@@ -133,7 +134,7 @@ def test_a_large_source_is_sampled_across_sizes_and_weeks_without_its_sums():
     )
     weeks = weeks_until(data, day(699))
     chosen = sample(weeks, scorable(weeks))
-    assert 600 <= chosen.sum() <= 840
+    assert 500 <= chosen.sum() <= 640
     assert chosen[:, :-1].any(axis=0).all()
     assert_array_equal(np.flatnonzero(chosen.any(axis=1)), np.arange(3, 200, 5))
 

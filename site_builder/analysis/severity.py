@@ -1,0 +1,125 @@
+"""Everything that the severity page shows, computed once for all languages."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from site_builder.analysis.severity_example import DelayExample, delay_example
+from site_builder.analysis.severity_surveys import (
+    PRINTED,
+    Comparison,
+    Study,
+    SurveySet,
+    compare_surveys,
+)
+from site_builder.arrays import Floats
+from site_builder.severity.beta import Beta, JointPosterior, joint_posterior
+from site_builder.severity.combining import HEADLINE, random_effects
+from site_builder.severity.coverage import INTERVALS, Coverage, coverage
+from site_builder.severity.intervals import METHODS, ifr_intervals
+from site_builder.severity.kernels import COVID_DELAYS, Kernels
+from site_builder.severity.model import Interval, Survey
+from site_builder.severity.population import simulate_populations
+from site_builder.sources.model import Source
+from site_builder.sources.printed_surveys import GANGELT
+from site_builder.sources.surveys import read_surveys
+
+COVERAGE_SIZES = (1000, 100, 10_000)
+COVERAGE_RATES = np.geomspace(1e-4, 1e-1, 241)
+REGION_LEVELS = (0.68, 0.95)
+DEATH_COUNTS = (1, 2, 3, 5, 7, 10, 20, 50, 100, 200, 500, 1000)
+_RUNS = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Regions:
+    """A surface over two axes, and its height on the border of each of REGION_LEVELS."""
+
+    x: Floats
+    y: Floats
+    surface: Floats  # by y, then x
+    heights: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class CovidDepth:
+    """What goes with the printed surveys alone."""
+
+    kernels: Kernels
+    mean_days: Sequence[float]  # of each kernel
+    example: DelayExample
+    simulated_ifr: Floats  # the 95% range of what repeats of Gangelt's survey would give
+    repeated_positives: Floats  # the 95% range of the positives in such a repeat
+    relative_ends: Mapping[str, Floats]  # by method: for each of DEATH_COUNTS, ends over estimate
+    joint: Regions  # Gangelt's prevalence and death rate
+    likelihood: Regions  # the mean IFR and its sd between places
+
+
+@dataclass(frozen=True, eq=False)
+class Severity:
+    comparisons: Mapping[str, Comparison]  # by delay
+    delay: str  # that of the answer
+    example: Study | None  # the survey whose intervals stand side by side
+    intervals: Mapping[str, Interval]
+    coverage: Mapping[int, Mapping[str, Coverage]]  # by population and method
+    covid: CovidDepth | None  # None with a site's own surveys
+
+    @property
+    def answer(self) -> Interval:
+        return self.comparisons[self.delay].combination.intervals[HEADLINE]
+
+
+def analyse(surveys_file: Path | None, jhu: Source | None, seed: int) -> Severity:
+    """Use the site's own surveys, else the printed ones, with the JHU source if it was built."""
+    surveys = SurveySet(read_surveys(surveys_file)) if surveys_file else PRINTED
+    comparisons = {delay: compare_surveys(surveys, delay) for delay in surveys.delays}
+    usual = comparisons[surveys.usual_delay]
+    example = next(
+        (study for study in usual.usable if surveys_file or study.record is GANGELT), None
+    )
+    return Severity(
+        comparisons,
+        surveys.usual_delay,
+        example,
+        ifr_intervals(example.survey) if example else {},
+        {n: {key: coverage(key, n, COVERAGE_RATES) for key in INTERVALS} for n in COVERAGE_SIZES},
+        _covid_depth(usual, example.survey, jhu, seed) if example and not surveys_file else None,
+    )
+
+
+def _covid_depth(usual: Comparison, gangelt: Survey, jhu: Source | None, seed: int) -> CovidDepth:
+    kernels, tails = COVID_DELAYS.kernels(), (0.025, 0.975)
+    repeats = Beta.after(gangelt.positives, gangelt.tested).predictive(gangelt.tested)
+    return CovidDepth(
+        kernels,
+        [float(np.arange(kernel.size) @ kernel) for kernel in kernels],
+        delay_example(jhu, seed),
+        np.quantile(simulate_populations(gangelt, _RUNS, abs(seed)).surveyed_ifr, tails),
+        np.searchsorted(np.cumsum(repeats), tails).astype(np.float64),
+        {key: _relative_ends(key, gangelt) for key in ("bayes_jeffreys", "katz", "wilson", "wald")},
+        _joint_regions(joint_posterior(gangelt)),
+        _likelihood_regions(usual),
+    )
+
+
+def _relative_ends(method: str, survey: Survey) -> Floats:
+    found = [METHODS[method].interval(replace(survey, deaths=k), 0.95) for k in DEATH_COUNTS]
+    values = np.array([(i.estimate, i.lo, i.hi) for i in found], dtype=np.float64)
+    return values[:, 1:] / values[:, :1]
+
+
+def _joint_regions(joint: JointPosterior) -> Regions:
+    peak = joint.density.max()
+    heights = joint.heights(REGION_LEVELS)
+    return Regions(joint.prevalences, joint.death_rates, joint.density / peak, heights / peak)
+
+
+def _likelihood_regions(comparison: Comparison) -> Regions:
+    effects = random_effects(comparison.combination.posteriors)
+    means = np.linspace(*effects.mean_interval(0.995), 50)
+    spreads = np.linspace(0, effects.spread_interval(0.995)[1], 50)
+    likelihood = np.exp(-effects.deviance(means, spreads[:, None]) / 2)
+    # With two degrees of freedom, the χ² quantile of a level L lies at a likelihood of 1 − L.
+    return Regions(means, spreads, likelihood, 1 - np.array(REGION_LEVELS))

@@ -1,0 +1,73 @@
+"""The delay correction at work: on Switzerland's first wave, or else on a simulation."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from site_builder.arrays import Floats
+from site_builder.severity.kernels import COVID_DELAYS, delayed
+from site_builder.severity.readout import LEAD_DAYS, Readout, correct_for_delay, fit_epidemic
+from site_builder.sources.model import Source, on_calendar
+
+SHOWN_DELAYS = (0, 7, 14, 21)
+SURVEY_DAY = 31  # of an imagined survey, for which the best delay is found
+_START, _DAYS = date(2020, 3, 1), 107
+
+
+@dataclass(frozen=True, eq=False)
+class DelayExample:
+    """Daily series that all begin on one day."""
+
+    source: Source | None  # None for the simulation
+    start: date
+    cases: Floats
+    deaths: Floats
+    infections: Floats  # of the reported cases, reconstructed
+    fitted_cases: Floats
+    predicted_deaths: Floats  # from the cases alone, scaled to the observed total
+    psi: Floats  # by survey day and delay
+    readout: Readout
+
+
+def delay_example(jhu: Source | None, seed: int) -> DelayExample:
+    region = jhu.by_id.get("switzerland") if jhu else None
+    if region and region.deaths is not None:
+        cases, deaths = (
+            np.maximum(on_calendar(series, region.start, _START, _DAYS), 0)
+            for series in (region.reported, region.deaths)
+        )
+        # A build as of an early date lacks the end of the wave.
+        if np.isfinite(cases[-1]) and (found := _worked(jhu, cases, deaths, seed)):
+            return found
+    simulated = _worked(None, *_simulated_wave(seed), seed)
+    assert simulated is not None
+    return simulated
+
+
+def _simulated_wave(seed: int) -> tuple[Floats, Floats]:
+    random, kernels = np.random.default_rng(abs(seed)), COVID_DELAYS.kernels()
+    since_peak = np.arange(-LEAD_DAYS, _DAYS) - 15
+    infections = 2500 / (np.exp(-0.25 * since_peak) + np.exp(0.06 * since_peak))
+    cases = random.poisson(delayed(infections, kernels.report))
+    deaths = random.poisson(0.04 * delayed(infections, kernels.death))
+    return cases[LEAD_DAYS:].astype(np.float64), deaths[LEAD_DAYS:].astype(np.float64)
+
+
+def _worked(source: Source | None, cases: Floats, deaths: Floats, seed: int) -> DelayExample | None:
+    readout = correct_for_delay(cases, deaths, SURVEY_DAY, SURVEY_DAY, seed=seed)
+    if isinstance(readout, str):
+        return None
+    epidemic = fit_epidemic(cases, COVID_DELAYS.kernels())
+    fatal = epidemic.fatal[LEAD_DAYS:]
+    return DelayExample(
+        source,
+        _START,
+        cases,
+        deaths,
+        epidemic.infections[LEAD_DAYS:],
+        delayed(epidemic.infections, epidemic.kernels.report)[LEAD_DAYS:],
+        fatal * np.nansum(deaths) / fatal.sum(),
+        epidemic.psi(np.arange(_DAYS)),
+        readout,
+    )

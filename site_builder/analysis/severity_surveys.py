@@ -1,0 +1,111 @@
+"""From surveys as published to their fatality rates, alone and combined."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from site_builder.errors import InputError
+from site_builder.severity.assay import COVID_ASSAY, Assay, true_prevalence
+from site_builder.severity.combining import Combination, combine_surveys
+from site_builder.severity.density import Density
+from site_builder.severity.model import Interval, Survey
+from site_builder.severity.posterior import ScalePrior
+from site_builder.sources.printed_surveys import MAX_IFR, PRINTED_SURVEYS
+from site_builder.sources.surveys import SurveyRecord
+
+# When deaths are counted is named by text: a number of days, or one of these.
+UNSTATED, BEST = "given", "best"
+
+
+@dataclass(frozen=True, eq=False)
+class SurveySet:
+    """Surveys, and what holds for those that say nothing of their own test."""
+
+    records: Sequence[SurveyRecord]
+    assay: Assay | None = None
+    corrected: bool = False
+    max_ifr: float = 1.0
+    scale_prior: ScalePrior = "normal"
+
+    @property
+    def delays(self) -> list[str]:
+        first = self.records[0]
+        stated = sorted(days for days in first.deaths if days is not None)
+        unstated = [UNSTATED] * (None in first.deaths)
+        return [*unstated, *map(str, stated), *[BEST] * (first.best_delay is not None)]
+
+    @property
+    def usual_delay(self) -> str:
+        return next(delay for delay in (UNSTATED, "7", *self.delays) if delay in self.delays)
+
+
+PRINTED = SurveySet(PRINTED_SURVEYS, COVID_ASSAY, max_ifr=MAX_IFR)
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    record: SurveyRecord
+    survey: Survey  # as used: corrected, and with the deaths at one delay
+    interval: Interval  # the posterior's mean and ends
+    posterior: Density | None
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    studies: Sequence[Study]
+    combination: Combination
+
+    @property
+    def usable(self) -> list[Study]:
+        return [study for study in self.studies if study.posterior]
+
+
+def compare_surveys(surveys: SurveySet, delay: str, level: float = 0.95) -> Comparison:
+    prepared = [_prepare(record, surveys, delay) for record in surveys.records]
+    counts = [survey for survey, _ in prepared]
+    combination = combine_surveys(counts, level, surveys.max_ifr, surveys.scale_prior)
+    studies = [
+        Study(record, survey, posterior.interval(level), posterior)
+        if isinstance(posterior, Density)
+        else Study(record, survey, Interval(None, note=reason or posterior), None)
+        for record, (survey, reason), posterior in zip(
+            surveys.records, prepared, combination.posteriors, strict=True
+        )
+    ]
+    return Comparison(studies, combination)
+
+
+def with_test_errors(survey: Survey, assay: Assay, corrected: bool) -> tuple[Survey, str]:
+    """Where no prevalence follows, the survey has no positives, and the text says why."""
+    found = true_prevalence(survey.positives, survey.tested, assay, already_corrected=corrected)
+    both = math.hypot(survey.positives_uncertainty, found.uncertainty)
+    return replace(survey, positives=found.positives, positives_uncertainty=both), found.note
+
+
+def _prepare(record: SurveyRecord, surveys: SurveySet, delay: str) -> tuple[Survey, str]:
+    uncertain = delay == BEST or record.best_delay is None
+    try:
+        survey = Survey(
+            _deaths(record, delay),
+            record.population,
+            record.positives,
+            record.tested,
+            record.deaths_uncertainty if uncertain else 0.0,
+            record.positives_uncertainty,
+        )
+        assay = Assay(*record.assay) if record.assay else surveys.assay
+    except InputError as error:
+        raise InputError(f"{record.where}: {error}") from None
+    corrected = surveys.corrected if record.corrected is None else record.corrected
+    return with_test_errors(survey, assay, corrected) if assay else (survey, "")
+
+
+def _deaths(record: SurveyRecord, delay: str) -> float:
+    if delay != BEST:
+        return record.deaths[None if delay == UNSTATED else int(delay)]
+    from scipy.interpolate import PchipInterpolator  # slow to import, and rarely needed
+
+    # The paper prints the best delay but not its deaths.
+    days = sorted(days for days in record.deaths if days is not None)
+    curve = PchipInterpolator(days, [record.deaths[day] for day in days])
+    return float(curve(min(record.best_delay or 0, days[-1])))

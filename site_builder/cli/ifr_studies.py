@@ -1,0 +1,110 @@
+"""``rt-atlas ifr --studies``: a table of surveys, combined."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from site_builder.analysis import severity_surveys as analysis
+from site_builder.cli import ifr_report as report
+from site_builder.errors import InputError
+from site_builder.progress import note
+from site_builder.severity.combining import COMBINERS, HEADLINE, population_mean, random_effects
+from site_builder.severity.model import Interval
+from site_builder.sources.surveys import read_surveys
+
+
+def report_studies(given: report.Flags) -> None:
+    surveys = _surveys(given)
+    delay = given["delay"] or surveys.usual_delay
+    if delay not in surveys.delays:
+        raise InputError(
+            f"--delay: found {delay!r}, but the surveys have deaths only for: "
+            f"{', '.join(surveys.delays)}. Choose one, or add a column such as deaths_14."
+        )
+    if len(surveys.delays) > 1:
+        note(f"Using the deaths at delay {delay}. --delay takes: {', '.join(surveys.delays)}.")
+    comparison = analysis.compare_surveys(surveys, delay, given["level"])
+    if not given["as_json"]:
+        _write_text(comparison, given["level"])
+        return
+    for study in comparison.studies:
+        if remark := _remark(study):
+            note(f"{study.record.name}: {remark}")
+    report.write_json(comparison.combination.intervals)
+
+
+def _surveys(given: report.Flags) -> analysis.SurveySet:
+    surveys = analysis.PRINTED
+    if given["studies"] != "mieskolainen" or Path(given["studies"]).exists():
+        surveys = analysis.SurveySet(read_surveys(given["studies"], given["sheet"]))
+    return replace(
+        surveys,
+        assay=report.assay_from(given) or surveys.assay,
+        corrected=given["corrected"],
+        max_ifr=surveys.max_ifr if given["max_ifr"] is None else given["max_ifr"],
+        scale_prior=given["scale_prior"],
+    )
+
+
+def _remark(study: analysis.Study) -> str:
+    if study.posterior is None:
+        return f"Left out. {study.interval.note}"
+    removed = study.posterior.removed
+    limit = 100 * study.posterior.rates[-1]
+    return f"{report.percent(removed, 2)} cut off above {limit:g}%." if removed > 1e-3 else ""
+
+
+def _rates(interval: Interval, mode: float | None) -> list[str]:
+    digits = report.digits_for(interval)
+    return [report.percent(rate, digits) for rate in (mode, interval.estimate)] + report.ends(
+        interval
+    )
+
+
+def _write_text(comparison: analysis.Comparison, level: float) -> None:
+    combined, usable = comparison.combination, len(comparison.usable)
+    label = f"Infection fatality rate, barycentre of {usable} survey{'s' * (usable != 1)}"
+    click.echo(report.headline(label, combined.intervals[HEADLINE], level))
+    columns = ("Mode", "Mean", "Low", "High", "")
+    studies = (
+        [
+            study.record.name,
+            f"{round(study.survey.deaths, 1):,.12g}",
+            f"{study.survey.positives:,}/{study.survey.tested:,}" if study.posterior else "-",
+            *_rates(study.interval, study.posterior.mode if study.posterior else None),
+            _remark(study),
+        ]
+        for study in comparison.studies
+    )
+    report.write_table(("Survey", "Deaths", "Infected", *columns), studies, "<>>>>>><")
+    if not usable:
+        return
+    methods = (
+        [
+            COMBINERS[key].name,
+            key,
+            *_rates(interval, combined.modes.get(key)),
+            f"{COMBINERS[key].meaning}. {report.remark(interval)}",
+        ]
+        for key, interval in combined.intervals.items()
+    )
+    report.write_table(("Combined", "Id", *columns), methods, "<<>>>><")
+    if usable > 1:
+        report.write_paragraph(_differences(comparison, level))
+
+
+def _differences(comparison: analysis.Comparison, level: float) -> str:
+    combined, degrees = comparison.combination, len(comparison.usable) - 1
+    effects = random_effects(combined.posteriors)
+    spread = " to ".join(map(report.percent, effects.spread_interval(level)))
+    mean = " to ".join(map(report.percent, effects.mean_interval(level)))
+    pooled = population_mean([study.survey for study in comparison.studies], combined.posteriors)
+    misfit = combined.misfit or 0.0
+    verdict = "fits" if combined.one_rate_fits else "does not fit"
+    return (
+        f"One rate everywhere {verdict} the counts (deviance {misfit:,.1f}, where {degrees} is "
+        f"expected). The sd between places is {report.percent(effects.likeliest_spread)} "
+        f"({spread}); allowing for its uncertainty, their mean is {mean}. Weighted by population, "
+        f"the mean is {report.percent(pooled)}."
+    )

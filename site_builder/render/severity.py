@@ -1,0 +1,68 @@
+"""The page on the infection fatality rate."""
+
+from functools import partial
+
+import plotly.graph_objects as go
+
+from site_builder.analysis.severity import COVERAGE_SIZES, CovidDepth, Severity
+from site_builder.analysis.severity_example import SURVEY_DAY
+from site_builder.analysis.severity_surveys import BEST, UNSTATED
+from site_builder.render import severity_delays as delays
+from site_builder.render import severity_intervals as intervals
+from site_builder.render import severity_surveys as surveys
+from site_builder.render.language import Language
+from site_builder.render.page import Page
+from site_builder.severity.combining import COMBINERS, HEADLINE
+from site_builder.severity.intervals import METHODS, RECOMMENDED
+
+
+def severity_page(severity: Severity, language: Language) -> Page:
+    _ = language.gettext
+    usual = severity.comparisons[severity.delay]
+    # The first choice is the one that a reader sees.
+    order = sorted(severity.comparisons, key=lambda delay: delay != severity.delay)
+    figures = surveys.survey_figures(severity, language) if usual.usable else {}
+    figures |= intervals.interval_figures(severity, language)
+    if severity.covid:
+        figures |= _covid_figures(severity.covid, language)
+    source = severity.covid.example.source if severity.covid else None
+    return Page(
+        path="severity.html",
+        template="severity.html",
+        title=_("How deadly is an infection?"),
+        description=_("The share of infected people who die, estimated from surveys."),
+        context={
+            "severity": severity,
+            "covid": severity.covid,
+            "usual": usual,
+            "rate": partial(surveys.rate, language),
+            "survey_name": partial(surveys.survey_name, language, severity),
+            "delays": [(delay, _delay_label(delay, language)) for delay in order],
+            "sizes": [(str(size), language.number(size)) for size in COVERAGE_SIZES],
+            "combiners": COMBINERS,
+            "headline": HEADLINE,
+            "methods": METHODS,
+            "recommended": RECOMMENDED,
+            "survey_day": SURVEY_DAY,
+        },
+        figures=figures,
+        sources=[source] if source else [],
+    )
+
+
+def _covid_figures(covid: CovidDepth, language: Language) -> dict[str, go.Figure]:
+    _ = language.gettext
+    return delays.delay_figures(covid, language) | {
+        "ends": intervals.ends_by_deaths(covid, language),
+        "regions:joint": intervals.regions(covid.joint, _("Infected"), _("Died"), language),
+        "regions:likelihood": intervals.regions(
+            covid.likelihood, _("Mean fatality rate"), _("Spread between places"), language
+        ),
+    }
+
+
+def _delay_label(delay: str, language: Language) -> str:
+    _ = language.gettext
+    if delay in (BEST, UNSTATED):
+        return _("Best for each") if delay == BEST else _("As given")
+    return language.ngettext("%(n)s day", "%(n)s days", int(delay)) % {"n": delay}

@@ -1,0 +1,175 @@
+"""The severity page's charts of the surveys: forest plots and posteriors."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import plotly.graph_objects as go
+
+from site_builder.analysis.severity import Severity
+from site_builder.analysis.severity_surveys import Study
+from site_builder.render import theme
+from site_builder.render.language import Language
+from site_builder.render.theme import Colour
+from site_builder.severity.combining import COMBINERS, HEADLINE
+from site_builder.severity.density import Density
+from site_builder.severity.model import Interval
+
+_ROW_PIXELS = 25
+_LONGEST_LABEL = 22
+_MOST_DECADES = 4
+
+
+class Row(NamedTuple):
+    """A line of a forest plot; without an interval it is a heading."""
+
+    label: str
+    interval: Interval | None = None
+    colour: Colour = Colour.BLUE
+    symbol: str = "circle"
+
+
+def rate(language: Language, share: float | None, digits: int = 2) -> str:
+    """A share as a percentage with so many significant digits."""
+    magnitude = math.floor(math.log10(abs(100 * share))) if share else digits - 1
+    return language.percent(share, max(digits - 1 - magnitude, 0))
+
+
+def survey_name(language: Language, severity: Severity, study: Study) -> str:
+    """A site's own names are not ours to translate."""
+    return language.gettext(study.record.name) if severity.covid else study.record.name
+
+
+def survey_figures(severity: Severity, language: Language) -> dict[str, go.Figure]:
+    _ = language.gettext
+    # One order and one axis for all delays, so that the switch moves nothing but the rates.
+    usual = severity.comparisons[severity.delay].studies
+    order = sorted(range(len(usual)), key=lambda index: usual[index].interval.estimate or math.inf)
+    shown = [study.interval for each in severity.comparisons.values() for study in each.studies]
+    axis = _log_axis(shown, language)
+    figures = {}
+    for delay, comparison in severity.comparisons.items():
+        studies = [comparison.studies[index] for index in order]
+        names = [survey_name(language, severity, study) for study in studies]
+        rows = [Row(name, study.interval) for name, study in zip(names, studies, strict=True)]
+        curves = [(name, study.posterior) for name, study in zip(names, studies, strict=True)]
+        combined = comparison.combination
+        together = None
+        if len(comparison.usable) > 1:
+            rows += [Row(""), Row(_("Combined"))] + [
+                Row(_(COMBINERS[key].name), found, _emphasis(key), "diamond")
+                for key, found in combined.intervals.items()
+            ]
+            together = (_(COMBINERS[HEADLINE].name), combined.densities[HEADLINE])
+        figures[f"forest:{delay}"] = forest(rows, axis, language)
+        figures[f"posteriors:{delay}"] = _ridges(curves, together, axis)
+    return figures
+
+
+def _emphasis(combiner: str) -> Colour:
+    return Colour.RED if combiner == HEADLINE else Colour.MUTED
+
+
+def _log_axis(intervals: Sequence[Interval], language: Language) -> dict[str, Any]:
+    ends = [100 * end for found in intervals for end in (found.lo, found.hi) if end and end > 0]
+    top = math.log10(max(ends)) + 0.1
+    bottom = max(math.log10(min(ends)) - 0.1, top - _MOST_DECADES)
+    axis = {"type": "log", "range": [bottom, top], "showgrid": True, "tickangle": 0}
+    if top - bottom < 1:
+        return axis | {"ticksuffix": "%"}
+    decades = range(math.floor(bottom), math.ceil(top) + 1)
+    steps = (1, 3) if top - bottom < 2.5 else (1,)
+    ticks = [step * 10.0**decade for decade in decades for step in steps]
+    return axis | {"tickvals": ticks, "ticktext": [rate(language, t / 100, 1) for t in ticks]}
+
+
+def _row_axis(labels: Sequence[str], headroom: float = 0.6) -> dict[str, Any]:
+    return {
+        "tickvals": list(range(len(labels))),
+        "ticktext": labels,
+        "tickfont": {"color": Colour.INK.value},
+        "range": [len(labels) - 0.4, -headroom],
+        "showgrid": False,
+        "fixedrange": True,
+    }
+
+
+def _label(text: str) -> str:
+    lines = textwrap.wrap(text, _LONGEST_LABEL, max_lines=2, placeholder="…")
+    return "<br>".join(map(theme.plain, lines))
+
+
+def forest(rows: Sequence[Row], axis: dict[str, Any], language: Language) -> go.Figure:
+    """Each interval as a line, with its estimate as a mark."""
+    least = 10 ** axis["range"][0] / 10 if axis.get("type") == "log" else -math.inf
+    traces = []
+    for colour, symbol in dict.fromkeys((row.colour, row.symbol) for row in rows):
+        x: list[float | None] = []
+        y: list[int | None] = []
+        marks, places, texts = [], [], []
+        for place, row in enumerate(rows):
+            found = row.interval
+            if (row.colour, row.symbol) != (colour, symbol) or found is None:
+                continue
+            if found.estimate is None or found.lo is None or found.hi is None:
+                continue
+            x += [max(100 * found.lo, least), 100 * found.hi, None]
+            y += [place, place, None]
+            marks.append(100 * found.estimate)
+            places.append(place)
+            mean, lo, hi = (rate(language, share) for share in (found.estimate, found.lo, found.hi))
+            texts.append(f"{theme.plain(row.label)}<br><b>{mean}</b> ({lo} – {hi})")
+        line = {"color": colour.value, "width": 2}
+        marker = {"color": colour.value, "symbol": symbol, "size": 9}
+        traces += [
+            go.Scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip"),
+            go.Scatter(
+                x=marks, y=places, mode="markers", marker=marker, text=texts, hoverinfo="text"
+            ),
+        ]
+    labels = [_label(row.label) if row.interval else f"<b>{_label(row.label)}</b>" for row in rows]
+    pitch = _ROW_PIXELS + 8 * any("<br>" in label for label in labels)
+    return theme.figure(
+        *traces,
+        height=pitch * len(rows) + 50,
+        xaxis=axis,
+        yaxis=_row_axis(labels),
+        showlegend=False,
+        hovermode="y",
+    )
+
+
+def _ridges(
+    curves: Sequence[tuple[str, Density | None]],
+    together: tuple[str, Density] | None,
+    axis: dict[str, Any],
+) -> go.Figure:
+    """Each posterior on a line of its own, as the density of the logarithm at one height."""
+    traces = []
+    rows = [*curves, *([together] if together else [])]
+    for place, (_name, density) in enumerate(rows):
+        if density is None:
+            continue
+        rates = np.geomspace(*density.quantile([5e-4, 1 - 5e-4]), 70)
+        heights = density.at(rates) * rates
+        colour = Colour.BLUE if place < len(curves) else Colour.RED
+        traces.append(
+            go.Scatter(
+                x=100 * np.concatenate((rates[:1], rates, rates[-1:])),
+                y=place - 0.9 * np.pad(heights / heights.max(), 1),
+                mode="lines",
+                line={"color": colour.value, "width": 1.3},
+                fill="toself",
+                fillcolor=colour.faded(25),
+                hoverinfo="skip",
+            )
+        )
+    return theme.figure(
+        *traces,
+        height=32 * len(rows) + 70,
+        xaxis=axis,
+        yaxis=_row_axis([_label(name) for name, _ in rows], headroom=1.1) | {"showgrid": True},
+        showlegend=False,
+    )
