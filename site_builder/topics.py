@@ -16,7 +16,9 @@ from site_builder.render.site import Topic
 from site_builder.render.superspreading import superspreading_page
 
 
-def study_severity(settings: Settings, studies: Sequence[Study], seed: int) -> severity.Severity | None:
+def study_severity(
+    settings: Settings, studies: Sequence[Study], seed: int
+) -> severity.Severity | None:
     """None for a site of another disease without surveys of its own."""
     built_in = {study.settings.kind: study.source for study in studies}
     if settings.surveys is None and set(built_in) == {"table"}:
@@ -25,15 +27,24 @@ def study_severity(settings: Settings, studies: Sequence[Study], seed: int) -> s
         return severity.analyse(settings.surveys, built_in.get("jhu"), seed)
 
 
-def topics_of(everything: Sequence[Results], surveys: severity.Severity | None, seed: int) -> list[Topic]:
+def topics_of(
+    everything: Sequence[Results], surveys: severity.Severity | None, seed: int
+) -> list[Topic]:
     forecasts = [results.forecasts for results in everything if results.forecasts]
     dispersion = [results.superspreading for results in everything if results.superspreading]
     with step("Checks for the methods page"):
         evidence = study_methods([results.study for results in everything], seed)
-    topics = [Topic("forecasts.html", translatable("Forecasts"), partial(forecasts_page, forecasts))]
+    topics = [
+        Topic("forecasts.html", translatable("Forecasts"), partial(forecasts_page, forecasts))
+    ]
     if dispersion or evidence.about_covid:
         page = partial(superspreading_page, dispersion)
         topics.append(Topic("superspreading.html", translatable("Superspreading"), page))
     if surveys:
-        topics.append(Topic("severity.html", translatable("Severity"), partial(severity_page, surveys)))
-    return [*topics, Topic("methods.html", translatable("Methods"), partial(methods_page, evidence))]
+        topics.append(
+            Topic("severity.html", translatable("Severity"), partial(severity_page, surveys))
+        )
+    return [
+        *topics,
+        Topic("methods.html", translatable("Methods"), partial(methods_page, evidence)),
+    ]

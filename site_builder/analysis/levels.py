@@ -1,9 +1,9 @@
 """A source's regions level by level, such as its states and its districts, week by week."""
 
+import datetime
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-import datetime
 from functools import cached_property
 
 import numpy as np

@@ -1,7 +1,7 @@
 """What the pages need of a region. It is small, so that thousands fit in memory."""
 
-from dataclasses import dataclass
 import datetime
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray

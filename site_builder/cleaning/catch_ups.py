@@ -105,7 +105,9 @@ def _fills_long_gap(cases: Floats, starts: Ints, stops: Ints) -> Bools:
 def _spread_first_batches(ledger: Ledger, starts: Ints, stops: Ints) -> None:
     """A report out of nothing that opens a wait is a batch too, as long as the one after it."""
     cases, firsts = ledger.cases, starts - 1
-    opens = (stops - starts >= BATCH_WAIT) & (cases[firsts] > 0) & (ledger.span[firsts] < BATCH_WAIT)
+    opens = (
+        (stops - starts >= BATCH_WAIT) & (cases[firsts] > 0) & (ledger.span[firsts] < BATCH_WAIT)
+    )
     opens &= ~np.isin(firsts, stops)
     firsts, waits = firsts[opens], np.minimum(stops - starts, 13)[opens]
     before = firsts[:, None] - np.arange(1, 15)

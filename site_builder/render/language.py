@@ -1,11 +1,11 @@
 """One language of the site: its messages, numbers, dates and names of places."""
 
+import datetime
 import functools
 import gettext
 import io
 import math
 import unicodedata
-import datetime
 
 from babel import Locale
 from babel.dates import format_date

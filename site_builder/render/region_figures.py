@@ -191,11 +191,15 @@ def _growth(study: Study, language: Language) -> go.Figure:
     _ = language.gettext
     shift = -days_before_report(study, METHODS["growth"])
     meta: dict[str, Any] = {"y": "growth_rate", "unless": _WITHOUT_TREND}
-    doubling = _("doubling (+) or halving (−) in %(days)s days") % {"days": "%{customdata[0]:+,.0f}"}
+    doubling = _("doubling (+) or halving (−) in %(days)s days") % {
+        "days": "%{customdata[0]:+,.0f}"
+    }
     daily = _line(_("Growth rate"), Colour.SKY, f"%{{y:+.1%}}<br>{doubling}", shift=shift, **meta)
     daily.meta |= {"also": ["doubling_time"], "when": "alone"}
     daily.line.width = 1
-    bounds = _band("growth_rate", "growth_rate", Colour.SKY, _("95% interval"), 15, shift=shift, **meta)
+    bounds = _band(
+        "growth_rate", "growth_rate", Colour.SKY, _("95% interval"), 15, shift=shift, **meta
+    )
     for trace, sign in zip(bounds, (-1, 1), strict=True):
         trace.meta |= {"plus": ["growth_rate_se", sign * 1.96], "when": "alone"}
     meta |= {"shift": shift - 3, "window": 7, "factor": 1 / 7, "compare": True}

@@ -66,7 +66,9 @@ def region_page(results: Results, summary: RegionSummary, language: Language) ->
             "lag_days": days_before_report(study, METHODS[HEADLINE]),
             "other_methods": applicable_methods(study.dataset.assumptions)[1:],
             "dispersion": dispersion,
-            "why_no_dispersion": dispersion and dispersion.withheld and REASONS[dispersion.withheld],
+            "why_no_dispersion": dispersion
+            and dispersion.withheld
+            and REASONS[dispersion.withheld],
             "raw": study.dataset.rules.raw,
             "repairs": _repairs(results, region, language),
             "chart_data": {

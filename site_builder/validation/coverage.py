@@ -153,7 +153,9 @@ def headline_checks(ours: list[Score], cori: list[Score]) -> Iterator[Check]:
 def _batch_checks(study: Study) -> Iterator[Check]:
     headline = METHODS[HEADLINE]
     error = score(METHODS["cori"], study, from_weekly_totals).error
-    yield _target_check("Weekly totals: cori's error", "at most 0.06", f"{error:.3f}", error <= 0.06)
+    yield _target_check(
+        "Weekly totals: cori's error", "at most 0.06", f"{error:.3f}", error <= 0.06
+    )
     last = score_last_days(headline, study, from_weekly_totals).coverage
     quantity = "Weekly totals: coverage on the last day"
     yield _target_check(quantity, "90% or more", f"{last:.1%}", last >= 0.9)
