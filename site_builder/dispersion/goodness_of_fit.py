@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
 
 from site_builder.arrays import Floats, Ints
 from site_builder.dispersion.arguments import as_area_counts, require_whole
 from site_builder.dispersion.estimate import COVID_LAG
 from site_builder.dispersion.moments import generations
+from site_builder.dispersion.tallies import Tally, draw_like, tally_rows
 
 BAND = (105, 175)  # the earlier week's cases of the areas that are compared
 FEWEST_IN_BAND = 75
 LEVEL = 0.05
 _NODE_STEP = 0.3
-_LONGEST_TABLE = 5000  # up to here, tabulating every count is quicker than finding those that occur
+_NEGLIGIBLE_DECAY = 200  # smaller powers would become subnormal numbers, which are slow
 
 
 @dataclass(frozen=True)
@@ -83,49 +83,40 @@ def rejections(tests: Sequence[FitTest]) -> tuple[int, int]:
 
 
 def _test(day: int, sample: Ints, draws: int, rng: np.random.Generator) -> FitTest:
-    mean, variance = sample.mean(), sample.var()
-    drawn = rng.negative_binomial(
-        mean**2 / (variance - mean), mean / variance, (draws, sample.size)
-    )
-    samples = np.vstack((sample, drawn))
-    first, second = meintanis(samples), best(samples)
+    tally = tally_rows(np.vstack((sample, draw_like(sample, draws, rng))))
+    first, second = meintanis(tally), best(tally)
     p_values = (float(np.mean(statistic >= statistic[0])) for statistic in (first, second))
     return FitTest(day, sample.size, float(first[0]), float(second[0]), *p_values)
 
 
-def meintanis(samples: Ints) -> Floats:
+def meintanis(tally: Tally) -> Floats:
     """Each row's m ∫ [(1 + ρ(1 - u)) g'(u) - μ g(u)]² u⁵ du, g being its generating function.
 
     The closed form is a double sum, whose cost grows with m² and whose terms cancel. The
-    trapezoid rule in log(-log u) agrees with it to six digits, at a cost that grows with m.
+    trapezoid rule in log(-log u) agrees with it to six digits.
     """
-    rows, size = samples.shape
-    index = samples.ravel()
-    if index.max() < _LONGEST_TABLE:
-        values = np.arange(index.max() + 1)
-    else:
-        values, index = np.unique(index, return_inverse=True)
-    decay = np.exp(np.arange(np.log(0.02 / (values[-1] + 6)), np.log(8), _NODE_STEP))
+    values = tally.values[:, None]
+    decay = np.exp(np.arange(np.log(0.02 / (values.max() + 6)), np.log(8), _NODE_STEP))
     u = np.exp(-decay)
-    powers = np.exp(-values[:, None] * decay)
-    shares = csr_array((np.full(index.size, 1 / size), index, np.arange(rows + 1) * size))
-    g, slope = shares @ powers, shares @ (values[:, None] * powers / u)
-    mean, variance = samples.mean(axis=1, keepdims=True), samples.var(axis=1, keepdims=True)
-    rho = variance / np.maximum(mean, 1 / size) - 1
+    powers = np.exp(-np.minimum(values * decay, _NEGLIGIBLE_DECAY))
+    g, slope = tally.means(powers), tally.means(values * powers / u)
+    mean, square = tally.means(values), tally.means(values**2)
+    rho = (square - mean**2) / np.maximum(mean, 1 / tally.size) - 1
     misfit = (1 + rho * (1 - u)) * slope - mean * g
-    return np.asarray(size * _NODE_STEP * (misfit**2 @ (u**6 * decay)))
+    return np.asarray(tally.size * _NODE_STEP * (misfit**2 @ (u**6 * decay)))
 
 
-def best(samples: Ints) -> Floats:
+def best(tally: Tally) -> Floats:
     """Each row's squared component along the fourth orthogonal (Meixner) polynomial of its fit."""
-    size = samples.shape[1]
-    mean = np.maximum(samples.mean(axis=1, keepdims=True), 1 / size)
-    w = mean / np.maximum(samples.var(axis=1, keepdims=True), mean)
-    centred = samples - mean
-    previous, polynomial, norm = np.ones(samples.shape), centred, mean / w
+    raw = tally.means(tally.values[:, None] ** np.arange(5)).T
+    mean = np.maximum(raw[1], 1 / tally.size)
+    w = mean / np.maximum(raw[2] - raw[1] ** 2, mean)
+    # Row j holds the mean of the polynomial times y to the power of j.
+    previous, polynomial, norm = raw, raw[1:] - mean * raw[:-1], mean / w
     for order in range(1, 4):
+        centre = mean + order * (2 - w) / w
         weight = order * ((order - 1) * (1 - w) + mean * w) / w**2
-        following = (centred - order * (2 - w) / w) * polynomial - weight * previous
+        following = polynomial[1:] - centre * polynomial[:-1] - weight * previous[:-2]
         previous, polynomial = polynomial, following
         norm = norm * (order + 1) * (order * (1 - w) + mean * w) / w**2
-    return np.asarray(polynomial.sum(axis=1) ** 2 / (size * norm[:, 0]))
+    return np.asarray(tally.size * polynomial[0] ** 2 / norm)

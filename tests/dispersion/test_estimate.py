@@ -111,7 +111,6 @@ def test_areas_that_grow_in_step_show_no_overdispersion_and_get_poissons_interva
     [
         (19, 60, Flag.TOO_FEW_AREAS),
         (20, 60, Flag.NONE),
-        (200, 2, Flag.TOO_FEW_CASES),
         (20, 300, Flag.HIGH_COUNTS),
         (20, 700, Flag.VERY_HIGH_COUNTS),
     ],
@@ -119,9 +118,16 @@ def test_areas_that_grow_in_step_show_no_overdispersion_and_get_poissons_interva
 def test_days_are_flagged_and_the_worst_are_masked(districts, cases, flag):
     found = estimate_dispersion(outbreak(districts, cases, days=17))
     assert found.flags[-1] == flag
-    masked = flag in (Flag.TOO_FEW_AREAS, Flag.TOO_FEW_CASES)
+    masked = flag == Flag.TOO_FEW_AREAS
     assert np.isnan(found.offspring(0.35).r.value[-1]) == masked
     assert np.isnan(found.day_centred_interval().value[-1]) == masked
+
+
+@pytest.mark.parametrize(("daily", "masked"), [(0.6, True), (0.8, False)])
+def test_under_five_cases_an_area_and_week_are_masked(daily, masked):
+    found = estimate_dispersion(np.random.default_rng(1).poisson(daily, (17, 200)))
+    assert (found.flags[-1] == Flag.TOO_FEW_CASES) == masked
+    assert np.isnan(found.moments.mean[-1]) == masked
 
 
 def test_a_large_correction_masks_the_17_days_that_it_touches():

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from scipy.stats import nbinom
 
 from site_builder.dispersion import fit_tests
 from site_builder.dispersion.goodness_of_fit import best, meintanis, rejections
+from site_builder.dispersion.tallies import draw_like, tally_rows
 from tests.dispersion import naive
 
 
@@ -18,7 +20,7 @@ def with_last_week(sample, parents=140):
 
 
 def test_a_worked_example():
-    sample = np.array([[0, 1, 1, 2, 3, 5, 8, 13, 21, 40]])
+    sample = tally_rows(np.array([[0, 1, 1, 2, 3, 5, 8, 13, 21, 40]]))
     assert meintanis(sample)[0] == pytest.approx(0.30250929, rel=1e-7)
     assert best(sample)[0] == pytest.approx(0.18737292, rel=1e-7)
 
@@ -26,10 +28,19 @@ def test_a_worked_example():
 @given(st.lists(st.integers(0, 400) | st.integers(0, 20_000), min_size=3, max_size=25))
 def test_the_statistics_match_their_sums(sample):
     assume(np.var(sample) > 0)
-    assert meintanis(np.array([sample]))[0] == pytest.approx(
-        naive.meintanis(sample), rel=1e-5, abs=1e-6
-    )
-    assert best(np.array([sample]))[0] == pytest.approx(naive.best(sample), rel=1e-6, abs=1e-9)
+    tally = tally_rows(np.array([sample]))
+    assert meintanis(tally)[0] == pytest.approx(naive.meintanis(sample), rel=1e-5, abs=1e-6)
+    assert best(tally)[0] == pytest.approx(naive.best(sample), rel=1e-6, abs=1e-9)
+
+
+@pytest.mark.parametrize("largest", [12, 300, 50_000])
+def test_the_draws_follow_the_fitted_distribution_even_after_an_outlier(largest):
+    sample = np.array([0, 1, 3, 4, largest])
+    mean, variance = sample.mean(), sample.var()
+    drawn = np.sort(draw_like(sample, 20_000, np.random.default_rng(2)).ravel())
+    at = np.unique(drawn[::100])
+    expected = nbinom.cdf(at, mean**2 / (variance - mean), mean / variance)
+    assert np.searchsorted(drawn, at, "right") / drawn.size == pytest.approx(expected, abs=0.005)
 
 
 def test_a_true_distribution_is_rejected_about_as_often_as_the_level_says():
