@@ -6,11 +6,11 @@ from datetime import date
 import numpy as np
 
 from site_builder.arrays import Floats
+from site_builder.severity.epidemic import LEAD_DAYS, Reconstruction
 from site_builder.severity.kernels import COVID_DELAYS, delayed
-from site_builder.severity.readout import LEAD_DAYS, Readout, correct_for_delay, fit_epidemic
+from site_builder.severity.readout import Readout, correct_for_delay
 from site_builder.sources.model import Source, on_calendar
 
-SHOWN_DELAYS = (0, 7, 14, 21)
 SURVEY_DAY = 31  # of an imagined survey, for which the best delay is found
 _START, _DAYS = date(2020, 3, 1), 107
 
@@ -58,7 +58,7 @@ def _worked(source: Source | None, cases: Floats, deaths: Floats, seed: int) -> 
     readout = correct_for_delay(cases, deaths, SURVEY_DAY, SURVEY_DAY, seed=seed)
     if isinstance(readout, str):
         return None
-    epidemic = fit_epidemic(cases, COVID_DELAYS.kernels())
+    epidemic = Reconstruction().fit(cases, COVID_DELAYS.kernels())
     fatal = epidemic.fatal[LEAD_DAYS:]
     return DelayExample(
         source,

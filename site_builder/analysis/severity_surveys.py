@@ -15,6 +15,7 @@ from site_builder.sources.surveys import SurveyRecord
 
 # When deaths are counted is named by text: a number of days, or one of these.
 UNSTATED, BEST = "given", "best"
+_VAGUE_SKEW = 1.5  # mean over median
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,12 @@ class Study:
     survey: Survey  # as used: corrected, and with the deaths at one delay
     interval: Interval  # the posterior's mean and ends
     posterior: Density | None
+
+    @property
+    def is_vague(self) -> bool:
+        """With hardly any deaths or positives, the mean comes from the posterior's far tail."""
+        found = self.posterior
+        return found is not None and found.mean > _VAGUE_SKEW * float(found.quantile(0.5))
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from site_builder.errors import InputError
 _COUNTS = ("deaths", "population", "positives", "tested")
 _TABLE = ("date_column", "count_column", "deaths_column", "where", "cumulative", "date_format")
 _CORRECTION = ("fit", "half_life", "kernel", "seed")
-_SERIES = ("first", "last", *_TABLE, *_CORRECTION)
+_SERIES = ("deaths_series", "first", "last", *_TABLE, *_CORRECTION)
 _DAY = click.DateTime(["%Y-%m-%d"])
 
 
@@ -31,9 +31,14 @@ def _number(flag: str, metavar: str, text: str) -> Any:
 @_number("--specificity-sd", "P", "Its standard error.  [default: 0]")
 @click.option("--corrected", is_flag=True, help="The positives allow for test errors already.")
 @click.option("--series", metavar="FILE", help="Instead of --deaths: daily cases and deaths.")
+@click.option("--deaths-series", metavar="FILE", help="The deaths, if they are in a second table.")
 @click.option("--from", "first", type=_DAY, metavar="DATE", help="The survey's first day.")
 @click.option("--to", "last", type=_DAY, metavar="DATE", help="Its last day.  [default: --from]")
-@click.option("--delay", metavar="DAYS", help="Count deaths this long after the survey.")
+@click.option(
+    "--delay",
+    metavar="DAYS",
+    help="Count deaths this long after the survey. With --studies, it picks a column of deaths.",
+)
 @click.option(
     "--fit",
     type=click.Choice(["cases", "deaths"]),
@@ -51,7 +56,7 @@ def _number(flag: str, metavar: str, text: str) -> Any:
 )
 @click.option("--date-column", metavar="NAME", help="The series' column of dates.")
 @click.option("--count-column", metavar="NAME", help="Its column of cases.")
-@click.option("--deaths-column", metavar="NAME", default="deaths", help="Its column of deaths.")
+@click.option("--deaths-column", metavar="NAME", help="Its column of deaths.")
 @click.option("--where", metavar="COLUMN=VALUE", multiple=True, help="Keep only these rows of it.")
 @click.option("--cumulative", is_flag=True, help="Its counts are running totals.")
 @click.option("--date-format", metavar="FORMAT", help="As for strptime, such as %d/%m/%Y.")
@@ -63,7 +68,9 @@ def _number(flag: str, metavar: str, text: str) -> Any:
     "'mieskolainen' is that paper's eleven.",
 )
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
-@_number("--max-ifr", "P", "Cut the posteriors at this fraction.  [default: 1]")
+@_number(
+    "--max-ifr", "P", "Cut the posteriors at this fraction.  [default: 1; 0.04 for the paper's]"
+)
 @click.option(
     "--scale-prior",
     type=click.Choice(["normal", "gamma"]),
@@ -77,7 +84,8 @@ def command(**given: Any) -> None:
 
     \b
     rt-atlas ifr --deaths 7 --population 12597 --positives 138 --tested 919
-    rt-atlas ifr --series daily.csv --from 2020-04-10 --population ... (no --deaths)
+    rt-atlas ifr --series daily.csv --from 2020-04-10 --to 2020-04-11 \\
+                 --population 10039107 --positives 35 --tested 863
     rt-atlas ifr --studies surveys.xlsx
     """
     if given["studies"]:

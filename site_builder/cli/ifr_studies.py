@@ -36,7 +36,7 @@ def report_studies(given: report.Flags) -> None:
 
 def _surveys(given: report.Flags) -> analysis.SurveySet:
     surveys = analysis.PRINTED
-    if given["studies"] != "mieskolainen" or Path(given["studies"]).exists():
+    if given["studies"] != "mieskolainen" or Path(given["studies"]).is_file():
         surveys = analysis.SurveySet(read_surveys(given["studies"], given["sheet"]))
     return replace(
         surveys,
@@ -52,14 +52,15 @@ def _remark(study: analysis.Study) -> str:
         return f"Left out. {study.interval.note}"
     removed = study.posterior.removed
     limit = 100 * study.posterior.rates[-1]
-    return f"{report.percent(removed, 2)} cut off above {limit:g}%." if removed > 1e-3 else ""
+    cut = f"{report.percent(removed, 2)} cut off above {limit:g}%." if removed > 1e-3 else ""
+    vague = "Too few deaths or positives for a reliable mean. " * study.is_vague
+    return (vague + cut).strip()
 
 
 def _rates(interval: Interval, mode: float | None) -> list[str]:
     digits = report.digits_for(interval)
-    return [report.percent(rate, digits) for rate in (mode, interval.estimate)] + report.ends(
-        interval
-    )
+    centres = (report.percent(rate, digits) for rate in (mode, interval.estimate))
+    return [*centres, *report.ends(interval)]
 
 
 def _write_text(comparison: analysis.Comparison, level: float) -> None:

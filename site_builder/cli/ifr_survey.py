@@ -12,7 +12,7 @@ from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.severity.density import Density
 from site_builder.severity.intervals import METHODS, RECOMMENDED, ifr_intervals, implied_infections
-from site_builder.severity.model import Interval, Survey, check_level
+from site_builder.severity.model import TOO_MANY_DEATHS, Interval, Survey, check_level
 from site_builder.severity.posterior import ifr_posterior
 
 _SYSTEMATIC = "bayes_systematic"
@@ -24,6 +24,8 @@ def report_survey(given: report.Flags) -> None:
     if elsewhere is not None and not 0 <= elsewhere < math.inf:
         raise InputError(f"--deaths-elsewhere: found {elsewhere:g}. Give a number of 0 or more.")
     published = Survey(0, given["population"], given["positives"], given["tested"])
+    if published.tested > published.population:
+        note("Warning: more people were tested than the population holds. Check the two counts.")
     assay = report.assay_from(given)
     deaths = deaths_from_series(given) if given["series"] else Deaths(given["deaths"])
     survey = replace(published, deaths=deaths.count, deaths_uncertainty=deaths.uncertainty)
@@ -39,6 +41,8 @@ def report_survey(given: report.Flags) -> None:
         intervals = {_SYSTEMATIC: _systematic(survey, given, remarks)} | intervals
     if reason:
         intervals = dict.fromkeys(intervals, Interval(None, note=reason))
+    elif survey.positives and not survey.deaths:
+        remarks.append("Without a death, only the upper end says something about the rate.")
     if elsewhere is not None:
         remarks.append(_infections_remark(elsewhere, next(iter(intervals.values()))))
     if given["as_json"]:
@@ -84,9 +88,10 @@ def _write_text(
     first = next(iter(intervals))
     click.echo(report.headline("Infection fatality rate", intervals[first], level))
     if intervals[first].estimate is not None:
+        prevalence = report.percent(survey.prevalence)
         click.echo(
-            f"Deaths: {round(survey.deaths, 2):,.12g} of {survey.population:,} people. Infected: "
-            f"{survey.positives:,} of {survey.tested:,} tested ({report.percent(survey.prevalence)})."
+            f"Deaths: {round(survey.deaths, 1):,.12g} of {survey.population:,} people. Infected: "
+            f"{survey.positives:,} of {survey.tested:,} tested ({prevalence})."
         )
     for text in remarks:
         report.write_paragraph(text)
@@ -97,12 +102,9 @@ def _write_text(
         name = "Bayes, with systematic errors" if key == _SYSTEMATIC else METHODS[key].name
         mark = " *" * (key in METHODS and METHODS[key].deaths_only)
         chosen = "Recommended. " * (key == first and intervals[key].lo is not None)
-        return [
-            name + mark,
-            key,
-            *report.ends(intervals[key]),
-            chosen + report.remark(intervals[key]),
-        ]
+        remark = report.remark(intervals[key])
+        said_above = remark == intervals[first].note == TOO_MANY_DEATHS
+        return [name + mark, key, *report.ends(intervals[key]), chosen + remark * (not said_above)]
 
     report.write_table(("Method", "Id", "Low", "High", ""), map(row, intervals), "<<>><")
     report.write_paragraph(
@@ -115,11 +117,9 @@ def _write_text(
 
 def _write_delays(survey: Survey, deaths: Deaths) -> None:
     infected = survey.population * survey.prevalence
-    rows = (
-        [f"{days} days", f"{count:,.1f}", report.percent(count / infected), f"{psi:.2f}",
-         report.percent(count / infected / psi)]
-        for days, count, psi in deaths.by_delay
-    )  # fmt: skip
-    report.write_table(
-        ("Counted after", "Deaths", "Uncorrected", "Bias", "Corrected"), rows, ">>>>>"
-    )
+    rows = []
+    for days, count, psi in deaths.by_delay:
+        uncorrected, corrected = (report.percent(count / infected / bias) for bias in (1, psi))
+        rows.append([f"{days} days", f"{count:,.1f}", uncorrected, f"{psi:.2f}", corrected])
+    header = ("Counted after", "Deaths", "Uncorrected", "Bias", "Corrected")
+    report.write_table(header, rows, ">>>>>")

@@ -6,12 +6,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from site_builder.analysis.severity import CovidDepth
-from site_builder.analysis.severity_example import SHOWN_DELAYS, DelayExample
+from site_builder.analysis.severity_example import DelayExample
 from site_builder.arrays import Floats
 from site_builder.render import theme
 from site_builder.render.language import Language
 from site_builder.render.severity_intervals import level_line
 from site_builder.render.theme import Colour
+from site_builder.severity.readout import SHOWN_DELAYS
 
 _KERNEL_DAYS = 61
 _FIRST_SURVEY_DAY = 10  # before it hardly anyone has antibodies, and the ratio is wild

@@ -42,7 +42,8 @@ def case_fatality_ratio(
     cases, deaths
         New counts on the same consecutive days; NaN where unknown.
     delay
-        The time from report to death, in any form that :func:`death_delay` takes.
+        From report to death: ``"gamma:MEAN,SD"`` in days, the weights of days 0, 1, 2, ..., or
+        ``"mieskolainen"`` for COVID-19.
     seed
         For the bootstrap. Its draws are kept, so many regions are fastest with one seed.
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import gammainc
 
 from site_builder.arrays import Floats
 from site_builder.errors import InputError
@@ -148,8 +149,6 @@ def _from_weights(name: str, values: ArrayLike) -> Floats:
 
 def _gamma(name: str, mean: float, sd: float) -> Floats:
     """Each delay is rounded to the nearest day, which keeps the mean."""
-    from scipy.special import gammainc  # slow to import, and the other forms need none of it
-
     if not (1e-3 <= mean < _LONGEST_DAYS and 1e-3 <= sd < _LONGEST_DAYS):
         raise _refusal(name, f"the mean and sd must be above 0 and under {_LONGEST_DAYS} days")
     cdf = gammainc((mean / sd) ** 2, (np.arange(_LONGEST_DAYS) + 0.5) * mean / sd**2)

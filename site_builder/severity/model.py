@@ -15,6 +15,7 @@ NO_DEATHS = translatable("This method needs at least one death.")
 NO_SPREAD = translatable("With everyone counted, this method sees no uncertainty at all.")
 BELOW_ZERO = translatable("The lower end is below 0, which no rate can be.")
 ABOVE_ONE = translatable("The upper end is above 100%, which no rate can be.")
+TOO_MANY_DEATHS = translatable("There are more deaths than infections. Check the counts.")
 
 
 class UndefinedError(Exception):
@@ -93,7 +94,7 @@ class Interval:
 
 
 def flagged(estimate: float, lo: float, hi: float) -> Interval:
-    note = BELOW_ZERO if lo < 0 else ABOVE_ONE if hi > 1 else ""
+    note = TOO_MANY_DEATHS if estimate > 1 else BELOW_ZERO if lo < 0 else ABOVE_ONE * int(hi > 1)
     return Interval(float(estimate), float(lo), float(hi), note)
 
 

@@ -1,78 +1,35 @@
-"""On which day to count the deaths that belong to a survey's infections.
-
-Deaths lag infections by longer than antibodies do. ψ(t, Δt) is the share of infections whose
-death would be counted by day t + Δt, over the share that have antibodies on day t. Deaths and
-survey match where ψ is 1.
-"""
+"""On which day to count the deaths that belong to a survey's infections."""
 
 import math
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from site_builder.arrays import Floats, Ints, as_daily_counts
 from site_builder.errors import InputError
-from site_builder.messages import translatable
-from site_builder.severity.deconvolution import deconvolve
-from site_builder.severity.kernels import COVID_DELAYS, Delay, Delays, Kernels, delayed
+from site_builder.severity.epidemic import (
+    LEAD_DAYS,
+    LONGEST_DELAY,
+    Fitted,
+    Reconstruction,
+    fit_around,
+    settled_days,
+)
+from site_builder.severity.kernels import COVID_DELAYS, Delay, Delays, Kernels
 from site_builder.severity.model import UndefinedError
 
 Convention = Literal["gaussian", "table8_convention"]
-Fitted = Literal["cases", "deaths"]
 
-LEAD_DAYS = 31  # of zeros before the series, in which its first reports were infected
-LONGEST_DELAY = 30
-_DAYS_AFTER_SURVEY = 90  # later reports say nothing more about the infections before it
-_NO_INFECTIONS = translatable("The series implies no infections before the survey.")
-_ENDS_EARLY = translatable("The series ends before the deaths that belong to the survey are in.")
-_AT_LIMIT = translatable(
-    "No delay from 0 to 30 days matches the survey, so the deaths at the nearest are scaled."
+SHOWN_DELAYS = (0, 7, 14, 21)  # the fixed delays that the paper advises showing
+_NO_INFECTIONS = "The series implies no infections before the survey."
+_AT_LIMIT = "Where no delay from 0 to 30 days matches a test day, the nearest one is scaled."
+_ENDS_EARLY = "The series ends before all of the survey's deaths are in, so they are scaled up."
+_RISES_STEEPLY = (
+    "Later counts are too high to be fitted together with those around the survey, so they are "
+    "left out and the deaths are scaled up."
 )
-_CUT_SHORT = translatable("The series ends soon after the survey, so the uncertainty is too small.")
-
-
-@dataclass(frozen=True, eq=False)
-class Epidemic:
-    """Daily infections up to an unknown factor. Its arrays start LEAD_DAYS before the series."""
-
-    infections: Floats
-    kernels: Kernels
-    half_life: float | None = None  # of antibodies, in days
-
-    @property
-    def fatal(self) -> Floats:
-        """The daily deaths, up to a factor."""
-        return delayed(self.infections, self.kernels.death)
-
-    @property
-    def seropositive(self) -> Floats:
-        ever = delayed(np.cumsum(self.infections), self.kernels.antibodies)
-        if self.half_life is None:
-            return ever
-        # Normalised over the whole tail, as many people lose antibodies only after the data end.
-        kept = 0.5 ** (1 / self.half_life)
-        return ever - delayed(ever, np.append(0.0, (1 - kept) * kept ** np.arange(ever.size)))
-
-    def psi(self, days: Ints) -> Floats:
-        """By day of the series and delay from 0 to 30; NaN where undefined or past the data."""
-        dead = np.append(np.cumsum(self.fatal), np.full(LONGEST_DELAY, np.nan))
-        positive = self.seropositive[days + LEAD_DAYS, None]
-        later = dead[days[:, None] + LEAD_DAYS + np.arange(LONGEST_DELAY + 1)]
-        return np.divide(later, positive, out=np.full(later.shape, np.nan), where=positive > 1e-9)
-
-
-def fit_epidemic(
-    reports: Floats,
-    kernels: Kernels,
-    fitted: Fitted = "cases",
-    half_life: float | None = None,
-    guess: Epidemic | None = None,
-) -> Epidemic:
-    kernel = kernels.report if fitted == "cases" else kernels.death
-    padded = np.pad(np.nan_to_num(reports), (LEAD_DAYS, 0))
-    return Epidemic(deconvolve(padded, kernel, guess and guess.infections), kernels, half_life)
 
 
 def deaths_after(deaths: Floats, days: Ints, delay: Floats | float) -> float:
@@ -119,7 +76,7 @@ class Readout:
         Days after each test day on which deaths are counted, and its 68% range.
     psi
         By whole days of delay from 0 to 30, the factor by which counting then overstates the
-        IFR; NaN past the data.
+        IFR; NaN past the days that were fitted.
     note
         A warning, or empty.
     """
@@ -180,28 +137,40 @@ def correct_for_delay(
         raise InputError(f"half_life: found {half_life:g}. Give 1 day or more, or leave it out.")
     if replicates < 1:
         raise InputError(f"replicates: found {replicates}. Give 1 or more, such as 300.")
+    for name, value, kind in (("fitted", fitted, Fitted), ("convention", convention, Convention)):
+        if value not in get_args(kind):
+            raise InputError(f"{name}: found {value!r}. Give one of {get_args(kind)}.")
     days = np.arange(first_day, last_day + 1)
     reports = np.nan_to_num(reported if fitted == "cases" else died)
-    reports = reports[: last_day + 1 + _DAYS_AFTER_SURVEY]
     if not reports[: last_day + 1].any():
         return _NO_INFECTIONS
-    central = fit_epidemic(reports, delays.kernels(), fitted, half_life)
+    reconstruction = Reconstruction(fitted, half_life, settled_days(first_day))
+    central = fit_around(reports, days, delays.kernels(), reconstruction)
+    used = reports[: central.infections.size - LEAD_DAYS]
     random = np.random.default_rng(abs(seed))
 
     def replicate() -> Floats:
         kernels = _perturbed(delays, convention, random)
-        fit = fit_epidemic(random.poisson(reports) * 1.0, kernels, fitted, half_life, central)
+        fit = reconstruction.fit(random.poisson(used) * 1.0, kernels, central)
         if convention == "table8_convention":
-            return Epidemic(fit.infections, _perturbed(delays, convention, random), half_life).psi(
-                days
-            )
+            fit = replace(fit, kernels=_perturbed(delays, convention, random))
         return fit.psi(days)
 
+    draws = np.array([replicate() for _ in range(replicates)])
     try:
-        draws = np.array([replicate() for _ in range(replicates)])
-        return _summarise(central.psi(days), draws, died, days, convention)
+        middle, early, late = _matches(draws, died, days, convention)
     except UndefinedError as reason:
         return str(reason)
+    counted, *others = (
+        found.scaled_deaths if middle.at_limit or found.cut_short else found.deaths
+        for found in (middle, early, late)
+    )
+    uncertainty = sum(abs(other - counted) for other in others) / (2 * counted) if counted else 0.0
+    note = _AT_LIMIT * middle.at_limit
+    if middle.cut_short:
+        note = _ENDS_EARLY if used.size == reports.size else _RISES_STEEPLY
+    psi = central.psi(days).mean(axis=0)
+    return Readout(counted, uncertainty, middle.delay, (early.delay, late.delay), psi, note)
 
 
 def _perturbed(delays: Delays, convention: Convention, random: np.random.Generator) -> Kernels:
@@ -214,23 +183,10 @@ def _perturbed(delays: Delays, convention: Convention, random: np.random.Generat
     return Delays(*moved).kernels()
 
 
-def _summarise(
-    psi: Floats, draws: Floats, deaths: Floats, days: Ints, convention: Convention
-) -> Readout:
+def _matches(draws: Floats, deaths: Floats, days: Ints, convention: Convention) -> list[Match]:
+    """The central, early and late match: a higher ψ reaches 1 sooner."""
     # With very few cases, a replicate may draw none before the survey.
     draws = draws[np.isfinite(draws[:, :, 0]).all(axis=1)]
     if not draws.size:
         raise UndefinedError(_NO_INFECTIONS)
-    middle, early, late = (
-        match(curves, deaths, days, convention) for curves in np.percentile(draws, (50, 84, 16), 0)
-    )
-    if middle.cut_short:
-        raise UndefinedError(_ENDS_EARLY)
-    counted, *others = (
-        found.scaled_deaths if middle.at_limit else found.deaths for found in (middle, early, late)
-    )
-    uncertainty = sum(abs(other - counted) for other in others) / (2 * counted) if counted else 0.0
-    note = _AT_LIMIT if middle.at_limit else _CUT_SHORT if late.cut_short else ""
-    return Readout(
-        counted, uncertainty, middle.delay, (early.delay, late.delay), psi.mean(axis=0), note
-    )
+    return [match(psi, deaths, days, convention) for psi in np.percentile(draws, (50, 84, 16), 0)]
