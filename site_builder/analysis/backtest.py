@@ -83,7 +83,11 @@ def last_complete_day(dataset: Dataset) -> date:
 def weeks_until(dataset: Dataset, reference: date) -> Weeks:
     count = max((reference - dataset.source.start).days // 7 + 1, 1)
     references = tuple(reference - timedelta(weeks=back) for back in reversed(range(count)))
-    totals = [reported_totals(_reported(region, references)) for region in dataset.source.places]
+    reported = (_reported(region, references) for region in dataset.source.places)
+    if dataset.source.weekly:  # a week's one figure is its total, in the first week too
+        totals = [np.fmax.reduce(days, axis=1) for days in reported]
+    else:
+        totals = [reported_totals(days) for days in reported]
     return Weeks(dataset, references, np.array(totals))
 
 

@@ -77,15 +77,23 @@ def _check_dates(references: Sequence[date], source: "Source", last: date) -> No
 
 
 def _explain_gaps(made: Mapping[date, Mapping[str, object]], source: "Source", method: str) -> None:
-    reason = "too few days of counts before it, or no recent report"
+    reason = "too few known days, or no recent report"
     if not any(made.values()):
         raise InputError(
             f"No {method} forecast from {max(made)}: the table has {reason}. Give a longer "
-            "table or another --as-of; atlas needs one week, the other methods two to five."
+            "table or another --as-of; atlas needs one week, baseline two, and the others about "
+            "five for COVID-19."
         )
-    for reference, by_place in made.items():
-        names = [place.name or place.id for place in source.places if place.id not in by_place]
-        if names:
-            more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-            named = ", ".join(names[:_MOST_NAMED]) + more
-            note(f"No forecast from {reference} for {named}: {reason}.")
+    places = {place.id: place.name or place.id for place in source.places}
+    lacking = {reference: places.keys() - by_place.keys() for reference, by_place in made.items()}
+    dates = [str(reference) for reference, ids in lacking.items() if ids]
+    left_out = set().union(*lacking.values())
+    if dates:
+        names = _listed([name for place, name in places.items() if place in left_out])
+        when = dates[0] if len(dates) == 1 else f"one or more of {_listed(dates)}"
+        note(f"No forecast from {when} for {names}: {reason}.")
+
+
+def _listed(items: Sequence[str]) -> str:
+    more = len(items) - _MOST_NAMED
+    return ", ".join(items[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

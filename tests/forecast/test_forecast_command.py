@@ -71,6 +71,18 @@ def test_regions_share_one_reference_date_and_those_left_out_are_named():
     assert f"No forecast from {day(125)} for r2" in notes
 
 
+def test_many_dates_without_a_forecast_make_one_note():
+    flags = [part for number in range(90, 100) for part in ("--as-of", day(number))]
+    _, notes = run(table(untidy().regions[-2:]), *flags)
+    assert notes.count("No forecast") == 1
+    assert f"{day(94)} and 5 more for late" in notes
+
+
+def test_the_first_week_of_a_weekly_table_counts_for_the_baseline():
+    rows, _ = run(single([700, 600], step=7), "--method", "baseline")
+    assert [float(rows[level]["value"]) for level in (0, 11, 22)] == [502, 600, 698]
+
+
 def test_a_weekly_table_says_what_a_midweek_date_means():
     rows, notes = run(single([700] * 12, step=7), "--as-of", day(72))
     assert float(rows[11]["value"]) == pytest.approx(700, rel=0.05)
@@ -84,8 +96,8 @@ def test_a_weekly_table_says_what_a_midweek_date_means():
         (60, ["--method", "momentum", "--generation-time", "gamma:3,1"], "Give --k"),
         (60, ["--as-of", "2023-12-01"], "runs from 2024-01-01 to 2024-02-29"),
         (60, ["--as-of", "2025-01-01"], "at most 20 days after its end"),
-        (5, [], "too few days"),
-        (20, ["--method", "cori"], "too few days"),
+        (5, [], "too few known days"),
+        (20, ["--method", "cori"], "too few known days"),
     ],
 )
 def test_what_cannot_be_forecast_is_refused(days, arguments, message):
