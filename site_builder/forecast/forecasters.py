@@ -18,7 +18,7 @@ ATLAS = Forecaster(
     translatable("Atlas"),
     translatable(
         "Carries on recent growth, as far as that has paid off before. It takes the width of its "
-        "ranges from its own past errors in all of the source’s regions."
+        "intervals from its own past errors in all of the source’s regions."
     ),
 )
 BASELINE = Forecaster(

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from site_builder.analysis.forecasts import Forecasts
 from site_builder.analysis.scoreboard import Score
-from site_builder.forecast.forecasters import ATLAS, BASELINE, FORECASTERS
+from site_builder.forecast.forecasters import ATLAS, BASELINE, FORECASTERS, RENEWAL
 from site_builder.forecast.quantiles import HORIZONS, MEDIAN, NOMINAL, interval
 from site_builder.render import theme
 from site_builder.render.language import Language
@@ -16,6 +16,7 @@ from site_builder.render.theme import Colour
 
 _FEWEST_SCORED = 10  # fewer forecasts say nothing about who is better
 _FEW_WEEKS = 26
+_RUNAWAY = 10  # times the baseline's score; so large a figure needs explaining
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
 
 
@@ -67,6 +68,9 @@ def _section(result: Forecasts) -> dict[str, object]:
         "atlas": [score for score in board.scores if score.forecaster == ATLAS],
         "record": result.overall_record,
         "short": len(board.dates) < _FEW_WEEKS,
+        "runaway": any(
+            score.forecaster in RENEWAL and score.relative_wis > _RUNAWAY for score in board.scores
+        ),
         "outlook": _outlook(result),
     }
 
@@ -77,19 +81,9 @@ def _outlook(result: Forecasts) -> dict[str, object] | None:
     quantiles = result.latest[ATLAS.id].get(top.id)
     if quantiles is None:
         return None
-    weeks = [
-        (result.reference_date + timedelta(weeks=horizon), week[MEDIAN], *interval(week, 0.9))
-        for horizon, week in zip(HORIZONS, quantiles, strict=True)
-    ]
-    return {
-        "region": top,
-        "weeks": [(end, *(_rounded(float(each)) for each in cases)) for end, *cases in weeks],
-    }
-
-
-def _rounded(cases: float) -> int:
-    """Whole cases, and no more digits than a forecast can have."""
-    return round(float(f"{cases:.2g}" if cases >= 100 else cases))
+    ends = [result.reference_date + timedelta(weeks=horizon) for horizon in HORIZONS]
+    weeks = zip(ends, quantiles[:, MEDIAN], *interval(quantiles, 0.9), strict=True)
+    return {"region": top, "weeks": list(weeks)}
 
 
 def _calibration(scores: Sequence[Score], language: Language) -> go.Figure:
@@ -108,7 +102,8 @@ def _calibration(scores: Sequence[Score], language: Language) -> go.Figure:
         ideal,
         *(_calibration_line(score, language) for score in scores),
         height=380,
-        xaxis=axis | {"range": [0, 1.07], "title": {"text": _("Share that a range should hold")}},
+        xaxis=axis
+        | {"range": [0, 1.07], "title": {"text": _("Share that an interval should hold")}},
         yaxis=axis | {"title": {"text": _("Share that it held")}},
         annotations=[
             corner | {"text": _("Too wide"), "x": 0.02, "y": 0.95, "xanchor": "left"},
@@ -132,6 +127,6 @@ def _calibration_line(score: Score, language: Language) -> go.Scatter:
             "width": 3 if score.forecaster == ATLAS else 1.5,
         },
         marker={"symbol": _SYMBOLS[place], "size": 6},
-        hovertemplate=_("The %(claimed)s range held %(held)s")
+        hovertemplate=_("The %(claimed)s interval held %(held)s")
         % {"claimed": "%{x:.0%}", "held": "%{y:.0%}"},
     )

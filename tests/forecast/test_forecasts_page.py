@@ -31,7 +31,7 @@ def test_the_page_gives_the_scores_their_limits_and_the_files(result, tmp_path):
         assert f">{score.relative_wis:.2f}<" in page
     assert 'href="data/test/scores.csv"' in page
     assert 'href="data/test/forecast.csv"' in page
-    for absent in ("<script>a", "<b>Flu", "COVID", "Momentum"):
+    for absent in ("<script>a", "<b>Flu", "COVID", "Momentum", "runaway"):
         assert absent not in page
     figures = json.loads((tmp_path / "figures/forecasts.json").read_text("utf-8"))["figures"]
     atlas = figures["test:2"]["data"][1]
@@ -50,6 +50,17 @@ def test_the_page_says_so_when_another_forecaster_wins(result, tmp_path):
     )
     assert "did not beat every other method" in page
     assert "<b>Baseline</b> did best" in page
+
+
+def test_a_runaway_score_is_explained(result, tmp_path):
+    scores = [
+        replace(score, relative_wis=2903.6) if score.forecaster.id == "cori" else score
+        for score in result.scoreboard.scores
+    ]
+    board = replace(result.scoreboard, scores=scores)
+    page = written([replace(result, scoreboard=board)], tmp_path)
+    assert ">2,900<" in page
+    assert "runaway forecasts" in page
 
 
 def test_a_short_history_is_not_ranked(tmp_path):
