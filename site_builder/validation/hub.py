@@ -11,12 +11,15 @@ from site_builder.analysis.backtest import forecast, forecasters_for, look_back,
 from site_builder.analysis.model import Dataset, Rules
 from site_builder.analysis.repair import repair_source
 from site_builder.analysis.scoreboard import Scoreboard, sample, scorable, scoreboard
+from site_builder.arrays import Floats
+from site_builder.forecast.atlas import atlas_forecast
 from site_builder.forecast.forecasters import ATLAS, BASELINE
 from site_builder.forecast.quantiles import HORIZONS, interval_index
 from site_builder.forecast.scores import held
 from site_builder.rt.generation_time import generation_time
 from site_builder.rt.model import Assumptions
-from site_builder.sources.model import Source
+from site_builder.rt.momentum_dispersion import COVID_K
+from site_builder.sources.model import Region, Source
 from site_builder.validation.check import Check, RealData, skipped
 
 TITLE = "The atlas forecast: the European COVID-19 Forecast Hub's task, and two sources held out"
@@ -32,12 +35,14 @@ _ENSEMBLE = {1: 0.615, 2: 0.745}
 _HELD_OUT = {"rki": "RKI's districts", "dpc": "Italy's provinces"}
 _SMALL_AREAS = ("district", "city", "province")
 _SAMPLE = 2000  # forecasts; more than a daily build has time for
-_COVID_K = 0.072
+_SHORT_DAYS = 28
 
 
 def checks(real: RealData) -> Iterator[Check]:
     if jhu := real("jhu"):
         yield from _hub_checks(hub_task(jhu))
+        for horizon, share in zip(HORIZONS, short_series_coverage(jhu).tolist(), strict=True):
+            yield _coverage_check(f"One country's last 4 weeks alone, week {horizon}", share, 0.05)
     else:
         yield skipped("Hub task: relative WIS and 90% coverage", "0.55, 0.68; 87-93%", "jhu")
     for source_id, label in _HELD_OUT.items():
@@ -50,11 +55,30 @@ def checks(real: RealData) -> Iterator[Check]:
 def hub_task(jhu: Source) -> Scoreboard:
     """Score ``atlas`` and the baseline on the hub's countries and Saturdays."""
     weeks = weeks_until(_dataset(jhu), LAST + timedelta(weeks=max(HORIZONS)))
-    countries = [each.kind == "country" and each.country_code in COUNTRIES for each in weeks.places]
+    countries = [_in_hub(place) for place in weeks.places]
     wanted = np.outer(countries, [FIRST <= day <= LAST for day in weeks.references])
     known = look_back(weeks, wanted)
     made = {each.id: forecast(known, each, seed=0) for each in (ATLAS, BASELINE)}
     return scoreboard(weeks, made, wanted, weeks.outcomes() > 0)
+
+
+def short_series_coverage(jhu: Source) -> Floats:
+    """By horizon, how often the 90% interval holds with no peers, no repairs and 28 days.
+
+    The dates are every fourth of the hub's Saturdays.
+    """
+    made, outcomes = [], []
+    for country in filter(_in_hub, jhu.places):
+        for end in range(country.day_of(FIRST) + 1, country.day_of(LAST) + 2, _SHORT_DAYS):
+            made.append(atlas_forecast(np.maximum(country.reported[end - _SHORT_DAYS : end], 0)))
+            outcomes.append(country.reported[end : end + 14].reshape(2, 7).sum(axis=1))
+    observed = np.array(outcomes)
+    inside = held(np.array(made), observed)[..., interval_index(0.9)]
+    return np.asarray(inside.mean(axis=0, where=observed > 0))
+
+
+def _in_hub(place: Region) -> bool:
+    return place.kind == "country" and place.country_code in COUNTRIES
 
 
 def _hub_checks(board: Scoreboard) -> Iterator[Check]:
@@ -99,7 +123,7 @@ def _held_out_checks(source: Source, label: str) -> Iterator[Check]:
 
 
 def _dataset(source: Source) -> Dataset:
-    return repair_source(source, Rules(), Assumptions(generation_time("hotz"), k=_COVID_K))
+    return repair_source(source, Rules(), Assumptions(generation_time("hotz"), k=COVID_K))
 
 
 def _coverage_check(where: str, share: float, tolerance: float) -> Check:
