@@ -9,7 +9,7 @@ from site_builder.arrays import Floats
 from site_builder.errors import InputError
 from site_builder.jit import kernel
 from site_builder.messages import translatable
-from site_builder.rt.atlas_contrasts import SHARED, contrasts, report_starts
+from site_builder.rt.atlas_contrasts import SHARED, contrasts, mark_divided_weeks, report_starts
 from site_builder.rt.atlas_noise import learn_noise
 from site_builder.rt.atlas_weekdays import weekday_factors
 from site_builder.rt.atlas_window import weekly_ratio
@@ -46,7 +46,7 @@ def atlas(
         The part of ``cases`` that was infected elsewhere.
     span
         For repaired counts, how many days share each day's report, as in ``Cleaned.span``: 7
-        for weekly totals, infinite for an estimated count. Without it, spread counts pass for
+        for weekly totals, infinite for an estimated count. Without it, smoothed counts pass for
         precise ones.
 
     Returns
@@ -55,8 +55,9 @@ def atlas(
         With ``extra["p_growing"]``, the probability that R is above 1, and
         ``extra["overdispersion"]``, the variance of a day's count over its mean. Withheld on the
         first 7 days, where the week's infectiousness is under 10 or over a tenth of it comes from
-        unknown days, where the week has an unknown day or four estimated ones, and where the
-        result is absurd: R above 25, or an interval wider than 0.5 to 10.
+        unknown days, where the week has an unknown day, or four that are estimated or share a
+        report of over 14 days, and where the result is absurd: R above 25, or an interval wider
+        than 0.5 to 10.
     """
     counts = as_counts(cases, imported)
     spans = None if span is None else _as_spans(span, counts.cases.size)
@@ -79,6 +80,7 @@ def _as_spans(span: ArrayLike, days: int) -> Floats:
 def _estimate(counts: Counts, assumptions: Assumptions) -> Estimate:
     cases, weights = np.ascontiguousarray(counts.cases), assumptions.generation.weights
     span = _report_lengths(counts, assumptions.weekly)
+    mark_divided_weeks(cases, span)
     starts, factors = report_starts(span), weekday_factors(cases, span)
     table = contrasts(cases, span, starts, factors, weights)
     clustering, reporting, overdispersion = learn_noise(table, window_sum(cases) / WEEK)

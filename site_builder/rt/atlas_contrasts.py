@@ -15,7 +15,32 @@ CONTRAST, POISSON, CLUSTERING, REPORTING, DAYS = range(5)
 
 SHARED = 1.5  # the span from which a day counts as part of a batch
 _LEAST_FACTOR = 0.3  # a weekday with less of the usual count says little about the others
+_LEAST_DIVIDED = 10.0  # smaller counts can stay the same for a week by chance
 _LEAST_SEEN = 0.8  # of the generation time's weights, for infectiousness to be of use
+
+
+@kernel
+def mark_divided_weeks(cases: Floats, span: Floats) -> None:
+    """Give a span of 7 to weekly totals that someone has already divided evenly among the days.
+
+    They would pass for counts without noise. So that no later count is used, it takes one such
+    week, and a step after it, to start.
+    """
+    first = -7  # of the latest week that was marked
+    for day in range(7, cases.size):
+        if day >= first + 7:
+            lowest, even = cases[day - 1], True
+            for then in range(day - 7, day):
+                lowest = min(lowest, cases[then])
+            for then in range(day - 7, day):
+                even = even and cases[then] <= lowest + 1  # the remainder goes somewhere
+            step = lowest >= _LEAST_DIVIDED and abs(cases[day] - cases[day - 1]) > 1
+            if even and (day == first + 7 or step):
+                first = day
+        if day < first + 7 and span[day] < SHARED and abs(cases[day] - cases[first]) <= 1:
+            span[day] = 7.0
+        elif day < first + 7:
+            first = -7
 
 
 @kernel

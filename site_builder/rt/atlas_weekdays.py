@@ -8,7 +8,9 @@ from site_builder.jit import kernel
 _KEPT_A_WEEK = 0.875  # a memory of about 8 weeks
 _HALF_WEIGHT_LEVEL = 30.0  # the daily count at which a week says half of what a large one does
 _LONG_BATCH = 5  # days, from which a batch keeps no trace of the weekdays
-_USUAL_NOISE = 0.01  # the variance of a day's ratio, until a second week shows it
+# The variance of a day's ratio until a second week shows it: from reporting, and times the count.
+_USUAL_NOISE, _USUAL_OVERDISPERSION = 0.01, 4.0
+_STEEPEST = 30.0  # a week with so many times the last one's cases shows a start, not a pattern
 
 
 @kernel
@@ -19,29 +21,33 @@ def weekday_factors(cases: Floats, span: Floats) -> Floats:
     """
     factors = np.ones((cases.size, 7))
     weight, weeks, total, squares = np.zeros(7), np.zeros(7), np.zeros(7), np.zeros(7)
+    levels, usual = np.full(cases.size + 7, np.nan), _USUAL_NOISE
     for day in range(6, cases.size):
         level = 0.0
         for earlier in range(day - 6, day + 1):
             level += cases[earlier] / 7
-        if level > 0 and span[day - 3] < _LONG_BATCH:
+        levels[day + 7] = level
+        if level > 0 and span[day - 3] < _LONG_BATCH and not level > _STEEPEST * levels[day]:
             weekday, ratio = (day - 3) % 7, cases[day - 3] / level
             new = level / (level + _HALF_WEIGHT_LEVEL)
+            usual = new * (_USUAL_NOISE + _USUAL_OVERDISPERSION / level)
             weight[weekday] = _KEPT_A_WEEK * weight[weekday] + new
             weeks[weekday] = _KEPT_A_WEEK * weeks[weekday] + 1
             total[weekday] = _KEPT_A_WEEK * total[weekday] + new * ratio
             squares[weekday] = _KEPT_A_WEEK * squares[weekday] + new * ratio * ratio
 
-        pattern, scatter, seen = 0.0, 0.0, 0.0
+        pattern, scatter, repeats, doubt = 0.0, 0.0, 0.0, 0.0
         for weekday in range(7):
             if weight[weekday] > 0:
                 mean = factors[day, weekday] = total[weekday] / weight[weekday]
                 pattern += (mean - 1) ** 2 / 7
-                scatter += (squares[weekday] / weight[weekday] - mean * mean) * weeks[weekday]
-                seen += weeks[weekday]
+                scatter += squares[weekday] - total[weekday] * mean
+                repeats += weeks[weekday] - 1
+                doubt += 1 / weight[weekday] / 7
 
         # Shrink towards no pattern by as much of it as chance would explain (James and Stein).
-        noise = (scatter + _USUAL_NOISE) / (max(seen - 7, 0.0) + 1)
-        kept = max(1 - noise * 7 / seen / pattern, 0.0) if pattern > 0 else 0.0
+        noise = (scatter + usual) / (repeats + 1)
+        kept = max(1 - noise * doubt / pattern, 0.0) if pattern > 0 else 0.0
         mean = 0.0
         for weekday in range(7):
             mean += factors[day, weekday] / 7

@@ -12,6 +12,9 @@ _LEAST_INFECTIOUSNESS = 10.0  # over the week, as for cori
 _MOST_UNSEEN = 0.1  # the share of infectiousness that may come from unknown days
 _UNSEEN_ERROR = 0.3  # the relative sd of that part
 _MOST_GUESSED_DAYS = 3
+_LONGEST_BATCH = 14  # days; the weeks inside a longer one are as good as guessed
+_SPIKE_SHARE = 0.35  # of a spike's square: the interval then just reaches the R without it
+_MOST_ABOVE_COUNTS = 1.5  # the curve's sum over the week's count
 _ROUGHNESS = 0.1**2  # the relative variance of true daily counts around a smooth curve
 _SPREAD_GAIN, _GUESSED_GAIN = 1.3, 2.0  # a repaired day's variance over that of a reported one
 _FILL_ERROR = 0.6  # the sd of what is filled in, over the difference between its neighbours
@@ -26,7 +29,8 @@ _TRUST = 2  # how far the report, not the curve, tells what the day really had
 _STRAY = 3  # the trusted part of its relative distance from the curve
 _EVEN = 4  # the count without the weekday's effect
 _EFFECT = 5  # what one more case in that count adds to log R
-_ROWS = 6
+_GUESS = 6  # how far a repair's guess has moved that count
+_ROWS = 7
 
 
 @kernel
@@ -103,6 +107,29 @@ def _even_out(cases: Floats, day: int, clustering: float, reporting: float, rece
 
 
 @kernel
+def _weigh_guesses(cases: Floats, span: Floats, factors: Floats, day: int, recent: Floats) -> None:
+    """Where a repair has guessed a count, meet it half way from what the curve expects."""
+    for back in range(min(recent.shape[1], day + 1)):
+        then, move = day - back, 0.0
+        if span[then] == math.inf and cases[then] >= 0:
+            even = recent[_EVEN, back]
+            move = max(cases[then] - factors[day, then % 7] * even, -even) / 2
+        recent[_GUESS, back] = move
+        recent[_EVEN, back] += move
+
+
+@kernel
+def _lower_curve(recent: Floats) -> None:
+    """Where cases collapse, the lagging curve would lend the week the noise of larger counts."""
+    counted, expected = 1 / 3, 0.0
+    for back in range(7):
+        counted += recent[_EVEN, back]
+        expected += recent[_CURVE, back]
+    for back in range(7):
+        recent[_CURVE, back] *= min(_MOST_ABOVE_COUNTS * counted / expected, 1.0)
+
+
+@kernel
 def _noise_variance(
     local: Floats,
     span: Floats,
@@ -129,11 +156,11 @@ def _noise_variance(
 
         step = recent[_STRAY, back - 1 if back else 2] - recent[_STRAY, min(back + 1, days - 1)]
         filled = smooth * (1 - factor) * (1 - trust) * step * _FILL_ERROR
-        newer = recent[_EVEN, back - 1 if back else 1] - recent[_EVEN, back]
+        newer = recent[_EVEN, back - 1 if back else min(2, days - 1)] - recent[_EVEN, back]
         older = recent[_EVEN, min(back + 1, days - 1)] - recent[_EVEN, back]
         spike = min(newer * newer, older * older) if newer * older > 0 else 0.0
         spike = max(spike - 9 * (by_count + by_share) - 2 * _ROUGHNESS * smooth * smooth, 0.0)
-        other += recent[_EFFECT, back] ** 2 * (by_share + filled * filled + spike)
+        other += recent[_EFFECT, back] ** 2 * (by_share + filled * filled + _SPIKE_SHARE * spike)
         as_reported += recent[_EFFECT, back] ** 2 * by_count
         as_infected += local[day - back] * by_count if back < 7 else 0.0
     return max(as_reported, as_infected / infected**2, (1 + clustering) / infected) + other
@@ -186,11 +213,13 @@ def weekly_ratio(
         _set_factors(span, starts, factors, day, recent)
         rates[day] = _follow_curve(cases, span, recent, day, known_days, curve)
         _even_out(cases, day, clustering[day], reporting[day], recent)
+        _weigh_guesses(cases, span, factors, day, recent)
+        _lower_curve(recent)
 
         infected, infectious, unseen, guessed = 1 / 3, 0.0, 0.0, 0  # 1/3 gives Jeffreys's median
         for back in range(7):
             infected += recent[_EVEN, back] * local[day - back]
-            guessed += span[day - back] == math.inf
+            guessed += span[day - back] > _LONGEST_BATCH
         for back in range(reach):
             infectious += infecting[back] * recent[_EVEN, back]
             if back > day or math.isnan(cases[day - back]):
@@ -199,12 +228,15 @@ def weekly_ratio(
         if too_little or unseen > _MOST_UNSEEN * infectious:
             continue
 
+        moved = 0.0  # guesses err together
         for back in range(reach):
             above = local[day - back] / infected if back < 7 else 0.0
             recent[_EFFECT, back] = above - infecting[back] / infectious
+            moved += recent[_EFFECT, back] * recent[_GUESS, back]
         ratio[day] = infected / infectious
         variance[day] = (
             _noise_variance(local, span, day, infected, clustering[day], reporting[day], recent)
             + _batch_variance(span, starts, rates, day, recent)
             + (_UNSEEN_ERROR * unseen / infectious) ** 2
+            + moved * moved
         )

@@ -67,7 +67,10 @@ def trend(p_growing: ArrayLike, cases: ArrayLike) -> Trends:
         weeks has under 10 cases, and otherwise ``UNKNOWN`` where there is no probability.
     """
     counts = as_daily_counts(cases)
-    chance = np.asarray(p_growing, dtype=np.float64)
+    try:
+        chance = np.asarray(p_growing, dtype=np.float64)
+    except (TypeError, ValueError):
+        chance = np.array(np.nan)
     if chance.shape != counts.shape or ((chance < 0) | (chance > 1)).any():
         raise InputError(
             f"p_growing: expected a probability or NaN for each of the {counts.size} days. "
