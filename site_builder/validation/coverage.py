@@ -1,7 +1,7 @@
 """How often each estimator's 95% interval holds the true R of simulated outbreaks."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -78,12 +78,6 @@ def score_last_days(method: Method, study: Study, prepare: Callable[[Floats], Co
     return _score(np.stack(found, axis=-1), study.weekly_r[:, [end - 1 for end in ends]])
 
 
-def headline_against_cori(seed: int = 0) -> dict[str, list[Score]]:
-    """A small study for the methods page: each of the two methods' scores at each of `SIZES`."""
-    studies = [simulate_study(size, 1, seed) for size in SIZES]
-    return {name: [score(METHODS[name], study) for study in studies] for name in (HEADLINE, "cori")}
-
-
 def from_weekly_totals(cases: Floats) -> Counts:
     daily = daily_from_weekly(renewal.in_weekly_totals(cases))
     return Counts(daily, span=np.full(daily.size, float(WEEK)))
@@ -132,22 +126,31 @@ def checks(real: RealData) -> Iterator[Check]:
     scores = {name: [score(method, study) for study in studies] for name, method in METHODS.items()}
     yield from headline_checks(scores[HEADLINE], scores["cori"])
     yield from _batch_checks(simulate_study(3000, 1))
-    remark = (
-        "For comparison, with no target: coverage (interval score) at 20, 300, 3,000 and 20,000 "
-        "cases a day. Each method is held to the true R at its own lag."
-    )
-    for name, by_size in scores.items():
-        ours = "\n".join(f"{each.coverage:.1%} ({each.interval_score:.2f})" for each in by_size)
-        yield Check(f"{name}, by size", "", ours, "", "ok", remark)
+    yield from _comparisons(scores)
 
 
 def headline_checks(ours: list[Score], cori: list[Score]) -> Iterator[Check]:
-    for size, each in zip(SIZES, ours, strict=True):
-        quantity, met = f"{HEADLINE}: coverage at {size:,} a day", 0.92 <= each.coverage <= 0.98
-        yield _target_check(quantity, "92% to 98%", f"{each.coverage:.1%}", met)
-    ratio = sum(each.interval_score for each in ours) / sum(each.interval_score for each in cori)
-    quantity = f"{HEADLINE}: interval score over cori's, all sizes"
-    yield _target_check(quantity, "under 0.5", f"{ratio:.2f}", ratio < 0.5)
+    for size, each, other in zip(SIZES, ours, cori, strict=True):
+        where, ratio = f"{HEADLINE} at {size:,} a day", each.interval_score / other.interval_score
+        met = 0.92 <= each.coverage <= 0.98
+        yield _target_check(f"{where}: coverage", "92% to 98%", f"{each.coverage:.1%}", met)
+        yield _target_check(f"{where}: score over cori's", "under 0.5", f"{ratio:.2f}", ratio < 0.5)
+
+
+def _comparisons(scores: dict[str, list[Score]]) -> Iterator[Check]:
+    """Every method's figures. A row fails if that method would make the better headline."""
+    remark = (
+        "Coverage (interval score) at 20, 300, 3,000 and 20,000 cases a day; a lower score is "
+        "better. Each method is held to the true R at its own lag."
+    )
+    means = {name: np.mean([s.interval_score for s in by_size]) for name, by_size in scores.items()}
+    for name, by_size in scores.items():
+        ours = "\n".join(f"{each.coverage:.1%} ({each.interval_score:.2f})" for each in by_size)
+        if name == HEADLINE:
+            target, met = "best mean score", means[name] == min(means.values())
+        else:
+            target, met = f"behind {HEADLINE}", means[name] > means[HEADLINE]
+        yield replace(_target_check(f"{name}, by size", target, ours, bool(met)), remark=remark)
 
 
 def _batch_checks(study: Study) -> Iterator[Check]:
@@ -168,7 +171,7 @@ def _batch_checks(study: Study) -> Iterator[Check]:
         found = score(headline, study, prepare)
         covered, widening = found.coverage, found.width / daily.width
         yield _target_check(f"{name}: coverage", "90% or more", f"{covered:.1%}", covered >= 0.9)
-        quantity = f"{name}: width over that from daily counts"
+        quantity = f"{name}: width over daily"
         yield _target_check(quantity, "above 1", f"{widening:.2f}", widening > 1)
 
 
