@@ -28,16 +28,16 @@ def choose_methods(text: str | None, exact: bool) -> list[Method]:
     """The methods that ``--method`` names, in its order."""
     if text is None:
         return [MOMENTUM if exact else METHODS[HEADLINE]]
-    if text.strip().lower() == "all":
-        return list(METHODS.values())
     names = dict.fromkeys(name.strip().lower() for name in text.split(","))
     for name in names:
-        if name not in METHODS:
+        if name not in METHODS and name != "all":
             near = difflib.get_close_matches(name, METHODS, n=1)
             hint = f" Did you mean {near[0]}?" if near else ""
             raise InputError(
                 f"--method: found {name!r}.{hint} Give all, or some of {', '.join(METHODS)}."
             )
+    if "all" in names:
+        return list(METHODS.values())
     if exact and MOMENTUM.id not in names:
         raise InputError(
             f"--exact is for the momentum model, but --method is {text!r}. "

@@ -4,6 +4,7 @@ import click
 
 from site_builder.cli.output import write_csv
 from site_builder.cli.table_options import TableArguments, table_options
+from site_builder.progress import note
 
 
 @click.command()
@@ -25,8 +26,11 @@ def command(table: TableArguments, method: str | None, k: str | None, exact: boo
     from site_builder.analysis.table_estimates import choose_methods, estimate_table, usable_methods
 
     chosen = choose_methods(method, exact)
+    uses_k = any(each.needs_k for each in chosen)
     # Without a method that uses it, no k must be announced as assumed.
-    dataset = table.dataset(k if k is not None or any(m.needs_k for m in chosen) else "random")
+    dataset = table.dataset(k if k is not None or uses_k else "random")
+    if k is not None and not uses_k:
+        note("--k has no effect here: only momentum and generation use it.")
     methods = usable_methods(chosen, dataset.assumptions, exact)
     header, rows = estimate_table(dataset, methods, table.seed, exact, table.has_regions)
     write_csv(header, rows, table.out)

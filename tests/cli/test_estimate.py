@@ -1,0 +1,168 @@
+"""``rt-atlas estimate`` as a user runs it."""
+
+import io
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from numpy.testing import assert_allclose
+
+from site_builder import rt
+from site_builder.cli import main
+from site_builder.rt.methods import METHODS
+
+CASES = np.random.default_rng(0).poisson(200 * np.exp(0.02 * np.arange(70)))
+FLU = ("--generation-time", "gamma:2.6,1.5")
+
+
+def csv(cases=CASES, freq="D", **columns):
+    days = pd.date_range("2024-01-01", periods=len(cases), freq=freq)
+    return pd.DataFrame({"date": days, "cases": cases, **columns}).to_csv(index=False)
+
+
+def run(text, *flags):
+    return CliRunner().invoke(main, ["estimate", "-", *flags], input=text)
+
+
+def rows(result):
+    assert result.exit_code == 0, result.output
+    return pd.read_csv(io.StringIO(result.stdout))
+
+
+def test_the_default_is_the_headline_with_its_assumption_named():
+    result = run(csv())
+    table, expected = rows(result), rt.atlas(CASES)
+    assert ",".join(table) == "date,cases,atlas,atlas_lo,atlas_hi,p_growing,overdispersion"
+    assert table.date.iloc[-1] == "2024-03-10"
+    assert_allclose(table.iloc[:, 2:5].T, (expected.r, expected.lo, expected.hi), rtol=1e-5)
+    assert result.stdout.splitlines()[-1].split(",")[2] == f"{expected.r[-1]:.6g}"
+    assert "COVID-19" in result.stderr
+    assert "k =" not in result.stderr
+
+
+def test_methods_come_in_the_order_given_with_the_given_generation_time():
+    result = run(csv(), "--method", "Cori, atlas,cori", *FLU)
+    table = rows(result)
+    assert list(table.columns[2:8:3]) == ["cori", "atlas"]
+    assert_allclose(table.cori, rt.cori(CASES, FLU[1]).r, rtol=1e-5)
+    assert result.stderr == ""
+
+
+@pytest.mark.parametrize("text", ["all", "cori,all"])
+def test_all_methods_agree_roughly(text):
+    result = run(csv(), "--method", text)
+    assert_allclose(rows(result)[list(METHODS)].iloc[40:55].mean(), 1.11, atol=0.05)
+    assert "k = 0.072" in result.stderr
+
+
+def test_another_disease_gets_no_k_of_covids():
+    result = run(csv(), "--method", "all", *FLU)
+    assert "momentum" not in rows(result)
+    assert "Leaving out momentum, generation" in result.stderr
+
+
+def test_k_reaches_the_momentum_model_and_is_said_to_be_idle_elsewhere():
+    bounds = {
+        k: rows(run(csv(), "--method", "momentum", "--k", k, *FLU)).momentum_hi.iloc[-1]
+        for k in ("0.02", "random", "10")
+    }
+    assert bounds["0.02"] > bounds["random"] > bounds["10"]
+    assert "--k has no effect" in run(csv(), "--k", "0.5").stderr
+
+
+def test_exact_runs_the_sampler_and_says_how_well():
+    text = csv(CASES[:32])
+    result = run(text, "--exact")
+    exact, fast = rows(result), rows(run(text, "--method", "momentum"))
+    assert exact.momentum.iloc[-1] == pytest.approx(fast.momentum.iloc[-1], abs=0.03)
+    assert exact.momentum_ess.iloc[-1] > 400
+    assert "Effective sample size" in result.stderr
+
+
+def test_regions_keep_their_names_and_stay_text():
+    parts = (("東京", CASES), ("=1+1", 2 * CASES), ("007", 0 * CASES))
+    bodies = (csv(cases, region=name).split("\n", 1)[1] for name, cases in parts)
+    result = run("date,cases,region\n" + "".join(bodies))
+    table = rows(result)
+    assert table.columns[0] == "region"
+    assert table.region.value_counts().to_dict() == {"東京": 70, "'=1+1": 70, "007": 70}
+    assert_allclose(table.atlas[table.region == "東京"], rt.atlas(CASES).r, rtol=1e-5)
+    assert "No estimate on any day in 007" in result.stderr
+
+
+def test_imported_cases_lower_r():
+    table = rows(run(csv(2 * CASES, abroad=CASES), "--imported-column", "abroad"))
+    assert table.atlas.iloc[-1] == pytest.approx(rt.atlas(CASES).r[-1] / 2, rel=1e-3)
+
+
+def test_weekly_totals_give_days_that_add_up_and_a_wider_interval():
+    totals = CASES.reshape(-1, 7).sum(axis=1)
+    result = run(csv(totals, "7D"), "--method", "all", *FLU)
+    table, daily = rows(result), rt.atlas(CASES, FLU[1])
+    assert_allclose(table.cases.to_numpy().reshape(-1, 7).sum(axis=1), totals, rtol=1e-5)
+    assert table.atlas_lo.iloc[-1] < daily.lo[-1] < daily.hi[-1] < table.atlas_hi.iloc[-1]
+    assert "fraser" not in table
+    assert "Leaving out fraser" in result.stderr
+
+
+def test_repairs_are_listed_and_raw_makes_none():
+    cases = CASES.copy()
+    cases[50] = -40
+    result = run(csv(cases))
+    assert rows(result).cases[50] > 400
+    assert "on 2024-02-20" in result.stderr
+    assert rows(run(csv(cases), "--raw")).cases[50] == 0
+
+
+@pytest.mark.parametrize("cases", [[4], [1] * 4, [0] * 60])
+def test_too_little_gives_empty_cells_and_says_why(cases):
+    result = run(csv(cases), "--method", "all")
+    assert rows(result)[list(METHODS)].isna().all(axis=None)
+    assert "No estimate on any day" in result.stderr
+
+
+def test_a_seed_repeats_and_out_takes_the_place_of_standard_output(tmp_path):
+    flags = ("--method", "bootstrap", "--seed")
+    assert run(csv(), *flags, "1", "--out", tmp_path / "r.csv").stdout == ""
+    written = (tmp_path / "r.csv").read_text()
+    assert run(csv(), *flags, "1").stdout == written != run(csv(), *flags, "2").stdout
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "message"),
+    [
+        (csv(), ["--method", "cory"], "Did you mean cori?"),
+        (csv(), ["--method", "cori", "--exact"], "Add momentum"),
+        (csv(), ["--method", "momentum", *FLU], "Give --k"),
+        (csv(), ["--k", "0"], "above 0"),
+        (csv(), ["--generation-time", "gamma:0,1"], "the mean must be"),
+        (csv(freq="7D"), ["--method", "fraser"], "the table is weekly"),
+        ("date,cases\n", [], "no rows"),
+    ],
+    ids=["name", "exact", "no k", "bad k", "generation time", "weekly", "empty"],
+)
+def test_bad_input_gets_one_message(text, flags, message):
+    result = run(text, *flags)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr.splitlines()[-1]
+
+
+def test_a_table_that_a_spreadsheet_resaved(shared):
+    text = (shared / "samples" / "jhu-resaved-by-a-spreadsheet.csv").read_bytes()
+    table = rows(run(text, "--cumulative", "--where", "Country=Austria")).set_index("date")
+    assert table.atlas_lo["2020-10-28"] > 1 > table.atlas_hi["2020-12-01"]
+
+
+def test_it_starts_without_the_slow_imports():
+    script = (
+        "import sys; from site_builder.cli import main;"
+        "main(['estimate', '-'], standalone_mode=False);"
+        "sys.exit(' '.join({'pandas', 'plotly', 'jinja2', 'scipy.stats'} & {*sys.modules}) or 0)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], input=csv(), capture_output=True, text=True, check=False
+    )
+    assert done.returncode == 0, done.stderr
