@@ -125,7 +125,7 @@ def _filter(
             from_reporting += shares[point] * reporting[point]
 
         # Match a log-normal to two moments of variance^(-1/4), which its long tail cannot sway.
-        spread = math.log(max(second / first * mass / first, 1.0))
+        spread = max(math.log(second / first * mass / first), 0.0)
         overdispersion[day] = (mass / first) ** 4 * math.exp(2 * spread)
         excess = max(overdispersion[day] * math.exp(32 * _DOUBT * spread) - 1, 0.0)
         scale = excess / (from_clustering + level * from_reporting)
