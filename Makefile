@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 # A folder or address that stands in for the downloads, as in: make site MIRROR=DIR
-FROM_MIRROR := $(if $(MIRROR),--mirror "$(MIRROR)")
+FROM_MIRROR = $(if $(MIRROR),--mirror "$(MIRROR)")
 
 .PHONY: demo site test check bench messages constraints
 
@@ -23,6 +23,11 @@ check: .venv/has-check node_modules/.installed
 	$(BIN)/actionlint .github/workflows/*.yml
 	node_modules/.bin/biome ci --error-on-warnings
 
+# Needs R with EpiEstim (Debian: r-cran-epiestim). ONLY names some of the benchmarks.
+bench: MIRROR ?= $(wildcard ../shared/upstream)
+bench: .venv/has-runtime .venv-peers/installed
+	$(BIN)/python -m benchmarks $(ONLY) $(FROM_MIRROR)
+
 # Brings the catalogues in line with the English text; new messages then need translating.
 messages: .venv/has-runtime
 	$(BIN)/python -m tools.messages
@@ -41,6 +46,13 @@ constraints:
 
 .venv/has-%: .venv/has-runtime
 	$(INSTALL) --editable ".[$*]"
+	touch $@
+
+# The peers get an environment of their own. covidstat's routine needs none of its dependencies.
+.venv-peers/installed:
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install --quiet --disable-pip-version-check epyestim==0.1
+	.venv-peers/bin/pip install --quiet --disable-pip-version-check --no-deps covidstat==0.0.1
 	touch $@
 
 node_modules/.installed: package.json

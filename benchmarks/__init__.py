@@ -1,1 +1,1 @@
-"""Rt Atlas timed beside its peers: ``python -m benchmarks [NAME ...] --mirror DIR``."""
+"""Rt Atlas timed beside its peers: ``python -m benchmarks [NAME ...] [--mirror DIR|URL]``."""

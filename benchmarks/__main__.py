@@ -3,6 +3,7 @@
 import os
 import platform
 import sys
+import tempfile
 from importlib import import_module
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from benchmarks.mirror import copy_sources
 from benchmarks.report import BenchmarkError, Row
 from site_builder.errors import AtlasError
 from site_builder.progress import step
@@ -29,19 +31,23 @@ _VERDICTS = {True: "met", False: "MISSED", None: ""}
 
 @click.command(epilog=f"Benchmarks: {', '.join(NAMES)}.")
 @click.argument("names", nargs=-1, type=click.Choice(NAMES), metavar="[NAME]...")
-@click.option(
-    "--mirror",
-    required=True,
-    type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path),
-    help="A folder that stands in for raw.githubusercontent.com.",
-)
-def main(names: tuple[str, ...], mirror: Path) -> None:
+@click.option("--mirror", metavar="DIR|URL", help="Stands in for raw.githubusercontent.com.")
+def main(names: tuple[str, ...], mirror: str | None) -> None:
     """Time Rt Atlas beside its peers. Exits with 1 if a target is missed."""
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the peers too: figures are per core
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            copy_sources(Path(folder), mirror)
+        except AtlasError as error:
+            raise click.ClickException(str(error)) from None
+        sys.exit(0 if _run(names or NAMES, Path(folder)) else 1)
+
+
+def _run(names: tuple[str, ...], mirror: Path) -> bool:
     console = Console(markup=False, highlight=False, width=None if sys.stdout.isatty() else 120)
     console.print(f"{_processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     all_met = True
-    for name in names or NAMES:
+    for name in names:
         try:
             with step(name):
                 rows = list(import_module(f"benchmarks.{name}").measure(mirror))
@@ -49,7 +55,7 @@ def main(names: tuple[str, ...], mirror: Path) -> None:
             rows = [Row(str(error), "not measured", met=False)]
         console.print(_table(name, rows))
         all_met &= all(row.met is None or row.met for row in rows)
-    sys.exit(0 if all_met else 1)
+    return all_met
 
 
 def _processor() -> str:

@@ -96,7 +96,7 @@ def levels_of(source: Source, summaries: Mapping[str, RegionSummary]) -> list[Le
 def main_level(levels: list[Level]) -> Level | None:
     """The one that a reader sees first: the widest that is worth a map."""
     enough = [level for level in levels if len(level.regions) >= _FEWEST_TO_LEAD]
-    return (enough or levels[::-1] or [None])[0]
+    return next(iter(enough or levels[::-1]), None)
 
 
 def _level(level_id: str, regions: list[RegionSummary], start: datetime.date) -> Level:

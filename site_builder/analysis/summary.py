@@ -38,6 +38,11 @@ class Situation:
     rests_on_repairs: bool = False
     mostly_guessed: bool = False
 
+    @property
+    def near_new_year(self) -> bool:
+        """Whether the holidays fall in the week or in the cases that it is compared with."""
+        return self.date is not None and not (1, 20) < (self.date.month, self.date.day) < (12, 24)
+
 
 @dataclass(frozen=True)
 class Latest:
@@ -88,7 +93,7 @@ def summarise(series: RegionSeries, assumptions: Assumptions) -> RegionSummary:
         by_method=_by_method(series, now),
         has_growth_rate=estimates is not None and "growth_rate" in estimates.columns,
         deaths=0.0 if region.deaths is None else max(float(np.nansum(region.deaths)), 0.0),
-        fatality=ratio and _latest(region, ratio.ratio, ratio.lo, ratio.hi),
+        fatality=_latest(region, ratio.ratio, ratio.lo, ratio.hi) if ratio else None,
         failed=estimates is None,
         trend=series.trend,
         r=r.astype(np.float32),

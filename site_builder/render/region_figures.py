@@ -112,7 +112,7 @@ def _counts(column: str, weekly: bool, colour: Colour, name: str, language: Lang
 
 
 def _count_figure(*traces: Any, height: int, per_head: str, absolute: str) -> go.Figure:
-    words = {"perHead": per_head, "absolute": absolute}
+    words: dict[str, Any] = {"perHead": per_head, "absolute": absolute}
     return _figure(
         *traces, height=height, counts=True, fromZero=True, comparing=_comparing(), **words
     )
@@ -177,7 +177,11 @@ def _reproduction(study: Study, language: Language) -> go.Figure:
 
     others = [each for each in applicable_methods(study.dataset.assumptions) if each.id != HEADLINE]
     styles = zip(others, cycle(SERIES[1:]), cycle(DASHES[1:]))
-    on_request = [t for method, *style in styles for t in traces(method, *style, method=method.id)]
+    on_request = [
+        trace
+        for method, colour, dash in styles
+        for trace in traces(method, colour, dash, method=method.id)
+    ]
     truth = _line(_("True R (simulated)"), Colour.INK, "%{y:.2f}", "dot", y="true_r", when="alone")
     truth.meta |= {"shift": -study.settings.delay_days}
     headline = traces(METHODS[HEADLINE], Colour.BLUE, "solid")

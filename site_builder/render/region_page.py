@@ -43,7 +43,7 @@ def region_page(results: Results, summary: RegionSummary, language: Language) ->
     children = [results.regions[child.id] for child in source.children[region.id]]
     labels = distinct_names([child.region for child in children], language)
     children_end = max((child.region.last_date for child in children), default=region.last_date)
-    quantiles = results.forecasts and results.forecasts.latest[ATLAS.id].get(region.id)
+    quantiles = results.forecasts.latest[ATLAS.id].get(region.id) if results.forecasts else None
     record = results.forecasts and results.forecasts.records[region.id]
     dispersion = results.superspreading and results.superspreading.regions.get(region.id)
     name, kind = language.region_name(region), kind_of(region, language)

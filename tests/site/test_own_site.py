@@ -145,10 +145,10 @@ def test_a_failed_download_keeps_the_old_site_or_marks_the_source_stale(tmp_path
     monkeypatch.setenv("GITHUB_STEP_SUMMARY", str(tmp_path / "summary.md"))
     out = tmp_path / "site"
     with serving() as server:
-        server.files["/cases.csv"] = table()
+        server.files["cases.csv"] = table()
         flags = project(tmp_path, f'url = "{server.url}/cases.csv"')
         before = (build(out, *flags) / "index.html").read_bytes()
-        server.files["/cases.csv"] = b"<!doctype html><title>Maintenance</title>"
+        server.files["cases.csv"] = b"<!doctype html><title>Maintenance</title>"
 
         uncached = run("build", "--out", out, *flags, "--cache", tmp_path / "empty")
         assert uncached.exit_code == 2

@@ -33,6 +33,11 @@ def test_an_archive_never_passes_for_today(real_site):
     assert "archive, data to 8 January 2025" in Html(real_site / "dpc/063.html").text
 
 
+def test_an_answer_from_the_turn_of_the_year_warns_of_holidays(real_site):
+    assert "Holidays delay" in Html(real_site / "dpc/italy.html").text
+    assert "Holidays delay" not in Html(real_site / "jhu/austria.html").text
+
+
 def test_a_region_that_stopped_reporting_has_no_r(real_site):
     belarus = regions_of(real_site)["jhu/belarus"]
     assert (belarus["r"], belarus["trend"], belarus["last_date"]) == (None, None, "2022-07-05")

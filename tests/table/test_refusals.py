@@ -39,6 +39,7 @@ from site_builder.sources.table.reader import parse_table
         ("date;cases\n2021-04-01;0,125\n2021-04-02;1,250\n", r"row 2.*rate"),
         ("date,Inzidenz\n2021-04-01,12\n2021-04-02,14\n", r"'Inzidenz' holds rates"),
         ("date,cases\n2021-04-01,12\n2021-04-02,<5\n", r"row 3, column 'cases'.*'<5'"),
+        ("date,cases\n2021-04-01,12\n2021-04-02,4.125E+02\n", r"row 3, column 'cases'.*a rate"),
         ("date,cases\n2021-04-01,5.000\n2021-04-02,7.000\n", r"row 2.*thousands"),
         ("date,cases\n2021-04-01,987\n2021-04-02,1,234\n", r"row 3.*beyond the last"),
         ("date,cases\n2021-04-01,1e99\n", r"row 2.*limit"),

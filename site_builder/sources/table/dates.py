@@ -95,7 +95,7 @@ def parse_dates(
 
     ``weeks`` says that the header speaks of weeks.
     """
-    readings = []
+    readings: list[_Reading] = []
     for index, cell in enumerate(cells):
         reading = _by_format(cell, date_format) if date_format else _read(cell, weeks=weeks)
         if reading is None:

@@ -58,7 +58,8 @@ class Frame:
         )
 
     def codes(self, column: int) -> Codes:
-        return self.grid.codes[self.rows, column]
+        codes: Codes = self.grid.codes[self.rows, column]
+        return codes
 
     def sample(self, column: int) -> list[Cell]:
         """Some of a column's filled cells, enough to tell its kind."""
@@ -74,7 +75,7 @@ class Frame:
         self, columns: Sequence[int], parser: Callable[[list[Cell], Locate], _Parsed]
     ) -> tuple[_Parsed, Codes]:
         """Parse each distinct cell once; also give each cell's index into the parsed ones."""
-        codes = self.grid.codes[np.ix_(self.rows, columns)]
+        codes = self.grid.codes[np.ix_(self.rows, np.array(columns))]
         present = np.zeros(len(self.grid.cells), dtype=np.bool_)
         present[codes] = True
         distinct = np.flatnonzero(present)

@@ -19,8 +19,8 @@ _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{2,3}})*{0}\d{{3}}"  # pairs as in India's 1
 _SPACED = _GROUPED.format("[ ’']")
 _WITH_DECIMAL_MARK = {
     mark: re.compile(
-        rf"[+-]?(?:\d+|{_GROUPED.format(group)}|{_SPACED})"
-        rf"(?:[{mark}]\d*)?(?:[eE][+-]?\d{{1,3}})?",
+        rf"[+-]?(?:\d+(?:[{mark}]\d*)?(?:[eE][+-]?\d{{1,3}})?"
+        rf"|(?:{_GROUPED.format(group)}|{_SPACED})(?:[{mark}]\d*)?)",
         re.ASCII,
     )
     for mark, group in ((".", ","), (",", r"\."))

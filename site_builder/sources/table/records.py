@@ -45,7 +45,7 @@ def read_records(frame: Frame, layout: Layout, options: TableOptions) -> Records
     shape = (frame.rows.size, max(len(layout.counts), 1))
     if layout.counts:
         cases = frame.counts(layout.counts)
-        blank = frame.grid.codes[np.ix_(frame.rows, layout.counts)] == EMPTY
+        blank = frame.grid.codes[np.ix_(frame.rows, np.array(layout.counts))] == EMPTY
     else:
         cases, blank = np.ones(shape), np.zeros(shape, dtype=np.bool_)
     imported = _tally(frame, layout, layout.imported)
@@ -221,7 +221,7 @@ def _refuse_repeats(frame: Frame, layout: Layout, records: Records) -> None:
         f"or add them up with {option('line_list')}."
     )
     if differing:
-        column = min(differing, key=frame.holds_numbers)
+        column = min(map(int, differing), key=frame.holds_numbers)
         example = f"'{frame.names[column]}={as_text(frame.grid.row(first)[column])}'"
         advice = (
             f"The rows differ in {frame.names[column]!r}: keep one group with "

@@ -44,7 +44,7 @@ def gather_series(
     absent_is_zero = (options.absent or ("zero" if options.line_list else "unknown")) == "zero"
 
     def table(values: Floats) -> Floats:
-        summed = np.bincount(slot, values, shape[0] * shape[1]).reshape(shape)
+        summed = np.bincount(slot, values, shape[0] * shape[1]).astype(np.float64).reshape(shape)
         summed[absent] = 0.0 if absent_is_zero and not options.cumulative else np.nan
         return summed
 
