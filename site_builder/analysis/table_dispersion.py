@@ -21,6 +21,7 @@ from site_builder.sources.table.headers import is_total
 # From here, after the first wave, the recursive bootstrap's paths stay near the data of 2020.
 COVID_RECURSIVE_START = date(2020, 4, 15)
 _TOTAL_TOLERANCE = 0.05
+_DAYS_BEYOND_CHANCE = 20  # for so many totals to be even by chance is one in a million
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,7 @@ def estimate_table(
     return TableDispersion(
         estimate,
         dispersion.recursive_interval(first, seed=seed_for(seed, "paths")),
-        [*remarks, *_remarks(estimate)],
+        [*remarks, *_remarks(estimate, dataset.assumptions.covid_presets)],
     )
 
 
@@ -94,12 +95,33 @@ def _recursive_start(counts: AreaCounts, given: date | None, covid: bool) -> int
     return counts.day_of(given)
 
 
-def _remarks(estimate: AreaDispersion) -> Iterator[str]:
+def _counted_twice(counts: AreaCounts) -> bool:
+    """With districts and their states in one table, every day's total is even."""
+    total, any_odd = np.zeros(len(counts.cases)), False
+    for area in counts.areas:
+        daily = np.nan_to_num(on_calendar(area.reported, area.start, counts.start, total.size))
+        total += daily
+        any_odd |= bool((daily % 2).any())
+    return any_odd and np.unique(total).size > _DAYS_BEYOND_CHANCE and not (total % 2).any()
+
+
+def _remarks(estimate: AreaDispersion, covid: bool) -> Iterator[str]:
     dispersion = estimate.dispersion
     flags = dispersion.flags[days_needed(dispersion.lag) - 1 :]
-    yield f"Using {len(estimate.counts.areas)} regions and a fixed {dispersion.lag}-day generation."
+    yield (
+        f"Using {len(estimate.counts.areas)} regions and a fixed {dispersion.lag}-day generation"
+        + (", as Braumann et al. do for COVID-19." if covid else ", the rounded mean.")
+    )
+    if _counted_twice(estimate.counts):
+        yield (
+            "Warning: every day's total is even, so the regions seem to overlap, as districts and "
+            "their states would. The results are then wrong: keep the smallest regions only."
+        )
     for flag, reason in REASONS.items():
         if days := np.count_nonzero(flags == flag):
             yield f"{flag.name.lower()} on {days} of {flags.size} days: {reason}"
     if days := np.count_nonzero(dispersion.dominant >= 0):
-        yield f"On {days} days one region supplies over half of the scatter: see dominant_area."
+        yield (
+            f"dominant_area on {days} of {flags.size} days: "
+            "One region supplies over half of the scatter."
+        )

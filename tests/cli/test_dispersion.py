@@ -55,6 +55,14 @@ def test_a_total_among_the_regions_is_left_out(name):
     assert rows(result).areas.max() == 30
 
 
+@pytest.mark.parametrize("with_states", [False, True])
+def test_districts_beside_their_states_draw_a_warning(with_states):
+    counts = outbreak()
+    if with_states:
+        counts = np.hstack((counts, counts.reshape(40, 5, 6).sum(axis=2)))
+    assert ("seem to overlap" in run(counts).stderr) == with_states
+
+
 def test_masked_days_are_explained_and_a_dominant_region_is_named_as_text():
     counts = outbreak(days=60)
     counts[25, 0] += 2000
