@@ -37,11 +37,13 @@ class Tracing:
 
 
 def growth_phase(estimate: AreaDispersion, covid: bool) -> slice | None:
-    """The paper's period if the data hold it, else the latest in which cases grew."""
+    """The paper's period for as long as r is sound, else the latest in which cases grew."""
     cases, sound = estimate.dispersion.cases, is_sound(estimate.dispersion.flags)
     first, last = (estimate.counts.day_of(day) for day in PAPER_PERIOD)
-    if covid and first >= 0 and last < sound.size and _suits(cases, sound, first, last):
-        return slice(first, last + 1)
+    if covid and 0 <= first < sound.size:
+        last = min(last, first + int(np.append(sound[first:], False).argmin()) - 1)
+        if _suits(cases, sound, first, last):
+            return slice(first, last + 1)
     return latest_growth(cases, sound)
 
 

@@ -27,10 +27,11 @@ MOST_TRANSMISSION = 0.8
 LORENZ_POINTS = np.linspace(0, 1, 61) ** 2
 # People whom one case infects: none, 1, 2, 3 to 5, 6 to 19, and 20 or more.
 GROUPS_FROM = (0, 1, 2, 3, 6, 20)
-POISSON_GROUPS = -np.diff(gammainc(np.array(GROUPS_FROM, np.float64), 1.0), append=0)  # at R = 1
+POISSON_GROUPS = np.asarray(-np.diff(gammainc(GROUPS_FROM, 1.0), append=0), np.float64)  # at R = 1
 # Enough for bands in a chart. The means that the site states are exact.
 _DRAWS = 1000
 _EXAMPLE_DAYS = 56
+_OFTEN = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,12 @@ class Study:
     @property
     def rejections(self) -> tuple[int, int]:
         return rejections(self.fits)
+
+    @property
+    def often_dominated(self) -> bool:
+        """Whether the typical value owes much to single areas."""
+        dominated = self.estimate.dispersion.dominant[self.typical_days] >= 0
+        return bool(dominated.sum() > _OFTEN * dominated.size)
 
     @property
     def dominant(self) -> list[tuple[Region, Ints]]:

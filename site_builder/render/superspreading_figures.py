@@ -27,6 +27,8 @@ _LOOKS = dict(
     )
 )
 _R_TICKS = (0.0001, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1)
+_FINE_R_TICKS = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2)
+_WIDEST_FINE_RANGE = 40  # as a ratio
 _HIGHEST_R = 3
 
 
@@ -73,11 +75,14 @@ class StudyFigures:
         offspring, days = self._study.estimate.offspring[MIDDLE_RATE], self._days
         x, r, adjusted = self._dates[days], offspring.r, offspring.r_adjusted
         # A limit that does not exist runs off the top of the chart.
-        r_hi, adjusted_hi = (np.minimum(own.hi[days], 10 * _HIGHEST_R) for own in (r, adjusted))
+        hi = np.where(self._greyed, np.nan, np.minimum(adjusted.hi[days], 10 * _HIGHEST_R))
+        line, *pale = self._partly_grey(
+            adjusted.value, _("Adjusted"), Colour.AMBER, "solid", ".2~r", width=2
+        )
         return self._timeline(
-            *theme.band(x, adjusted.lo[days], adjusted_hi, Colour.AMBER, opacity=18),
-            *theme.band(x, r.lo[days], np.where(self._greyed, np.nan, r_hi), Colour.BLUE),
-            _line(x, adjusted.value[days], _("Adjusted"), Colour.AMBER, "solid", ".2~r", width=2),
+            *theme.band(x, adjusted.lo[days], hi, Colour.AMBER),
+            line,
+            *(part.update(line_color=Colour.AMBER.faded(60)) for part in pale),
             *self._partly_grey(r.value, _("Unadjusted"), Colour.BLUE, "solid", ".2~r", width=1),
             *self._grey_key(),
             yaxis=self._log_axis(r.value, adjusted.value),
@@ -185,7 +190,7 @@ class StudyFigures:
         return {
             "type": "log",
             "range": np.log10([lowest, highest]).tolist(),
-            "tickvals": _R_TICKS,
+            "tickvals": _R_TICKS if highest > _WIDEST_FINE_RANGE * lowest else _FINE_R_TICKS,
             "tickformat": "~r",
         }
 
@@ -214,7 +219,7 @@ def groups_figure(uneven: Floats, even: Floats, language: Language) -> go.Figure
             orientation="h",
             name=name,
             marker={"color": colour},
-            text=[language.percent(share, 1 * (0.0005 <= share < 0.01)) for share in shares],
+            text=[language.percent(share, 1 * (0.0005 <= share < 0.02)) for share in shares],
             textposition="outside",
             constraintext="none",
             cliponaxis=False,

@@ -100,6 +100,15 @@ def test_tracing_takes_the_papers_period_if_the_data_hold_it():
     assert 0 <= study.tracing.averted(0.5, 20) < study.tracing.averted(0.5, 5) < 1
 
 
+def test_the_papers_period_ends_early_if_counts_get_too_high():
+    counts = outbreak(cases=60, days=130, growth=1.11, k=1)
+    (study,) = analyse(dataset_of(source_of(counts, start=date(2020, 7, 10))), 0).studies
+    days, estimate = study.tracing.days, study.estimate
+    assert estimate.counts.date_of(days.start) == PAPER_PERIOD[0]
+    assert estimate.counts.date_of(days.stop) < PAPER_PERIOD[1]
+    assert estimate.dispersion.flags[days.stop] == Flag.VERY_HIGH_COUNTS
+
+
 def test_otherwise_tracing_takes_the_latest_rise_from_trough_to_peak():
     cases = np.interp(range(200), [0, 50, 100, 150, 199], [10, 90, 20, 60, 30])
     sound = np.ones(200, dtype=bool)
@@ -110,7 +119,7 @@ def test_otherwise_tracing_takes_the_latest_rise_from_trough_to_peak():
 
 
 def test_the_file_has_a_row_per_day_and_rate_and_does_not_depend_on_threads():
-    dataset = dataset_of(source_of(outbreak()))
+    dataset = dataset_of(source_of(outbreak(), in_north=25))
     one, two = (analyse(dataset, 7, jobs).regions["north"] for jobs in (1, 2))
     text = dispersion_csv(one.estimate)
     assert text == dispersion_csv(two.estimate)
@@ -119,5 +128,4 @@ def test_the_file_has_a_row_per_day_and_rate_and_does_not_depend_on_threads():
     assert (rows[0]["r"], rows[0]["note"]) == ("", "too_few_areas")
     assert (rows[-2]["date"], rows[-2]["p0"]) == ("2024-02-09", "0.35")
     assert float(rows[-2]["r"]) == pytest.approx(one.latest.r, rel=1e-4)
-    assert "nan" not in text
-    assert "inf" not in text
+    assert not {"nan", "inf"} & {cell for row in rows for cell in row.values()}

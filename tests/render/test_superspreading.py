@@ -43,14 +43,21 @@ def test_a_users_disease_gets_every_part_and_no_word_of_covid(tmp_path):
     result = result_of(outbreak(300, 70, days=50, growth=1.12, k=1))
     html, figures = written(tmp_path, result)
     typical = result.studies[0].typical[0.35]
-    assert f"about {typical.behind_most:.0%} of infected people" in html
+    assert f"an estimated {typical.behind_most:.0%} of infected people" in html
     assert {name.partition(":")[0] for name in figures} == {
         *("groups", "r", "adjusted", "prob_0", "prob_1_5", "prob_20_plus", "lorenz"),
         *("widening", "tracing_20", "tracing_5", "fits"),
     }
     assert 'href="data/test/north-dispersion.csv"' in html
-    for absent in ("COVID", "two weeks", "Momentum"):
+    for absent in ("COVID", "two weeks", "Momentum", "on many days a single area"):
         assert absent not in html
+
+
+def test_each_key_figure_lies_within_its_range(tmp_path):
+    html, _ = written(tmp_path, result_of(outbreak(300, 150, days=17, k=0.06)))
+    figures = re.findall(r"<dd>([\d.]+)%?\s*<small>([\d.]+)%? to ([\d.]+)", html)
+    assert len(figures) == 4
+    assert all(float(lo) <= float(value) <= float(hi) for value, lo, hi in figures)
 
 
 def test_very_high_counts_are_grey_and_give_no_headline(tmp_path):
@@ -87,7 +94,8 @@ def test_nothing_to_show_is_explained(tmp_path):
 
 def test_a_dominant_area_is_named_as_text(tmp_path):
     counts = outbreak()
-    counts[35, 0] += 2000
+    counts[[25, 35], 0] += 2000
     html, _ = written(tmp_path, result_of(counts, names={0: "<script>x"}))
     assert "&lt;script&gt;x supplies over half" in html
     assert "<script>x" not in html
+    assert "on many days a single area" in html
