@@ -23,6 +23,7 @@ TITLE = "Braumann et al. (2021): the dispersion of the individual reproduction n
 
 _FIRST_DAY, _LAST_DAY = date(2020, 3, 1), date(2020, 12, 26)
 _TRUE_R = 0.1
+_TRUTH = f"{_TRUE_R} is the truth"
 
 _MEAN_R = (
     "The printed mean is that of the unsmoothed ratio of national sums, taken to 26 December, "
@@ -42,7 +43,7 @@ _DELAY = (
 
 
 def checks(real: RealData) -> Iterator[Check]:
-    yield from quick_checks()
+    yield from _recovery_checks()
     yield from _coverage_checks()
     counts = _district_counts(real("rki"))
     if counts is None:
@@ -58,15 +59,15 @@ def checks(real: RealData) -> Iterator[Check]:
     yield from _tracing_checks(dispersion)
 
 
-def quick_checks() -> Iterator[Check]:
+def _recovery_checks() -> Iterator[Check]:
     """Medians of simulations with a true r of 0.1. The paper has no such study."""
     for cases, spread, r, tolerance in ((300, 0, 0.1, 0.005), (3000, 0.15, 0.005, 0.001)):
         plain, adjusted = np.median(
             _simulated(400, cases, spread, runs=40, draws=0)[..., 0], axis=0
         )
-        setting = f"True r 0.1, {cases:,} cases a district, R differing by {spread:.0%}"
-        yield compare(f"{setting}: r", plain, r, tolerance, digits=3)
-        yield compare(f"{setting}: adjusted r", adjusted, _TRUE_R, 0.02, digits=3)
+        setting = f"Simulated, {cases:,} cases a district, R differing by {spread:.0%}"
+        yield compare(f"{setting}: r", plain, r, tolerance, printed=_TRUTH, digits=3)
+        yield compare(f"{setting}: adjusted r", adjusted, _TRUE_R, 0.02, printed=_TRUTH, digits=3)
 
 
 def _coverage_checks() -> Iterator[Check]:
@@ -74,12 +75,14 @@ def _coverage_checks() -> Iterator[Check]:
         (400, 0, "r", 0.9),
         (24, 0, "r", 0.85),
         (400, 0.15, "adjusted r", 0.85),
-        (24, 0.15, "adjusted r", 0.75),
+        (24, 0.15, "adjusted r", 0.85),
     ):
         _, lo, hi = _simulated(districts, 300, spread, runs=300, draws=499)[:, int(spread > 0)].T
         known = np.isfinite(lo)
         covered = float(np.mean(((lo <= _TRUE_R) & (hi >= _TRUE_R))[known]))
-        quantity = f"{districts} districts, R differing by {spread:.0%}: coverage of {name}"
+        quantity = (
+            f"Simulated, {districts} districts, R differing by {spread:.0%}: coverage of {name}"
+        )
         yield between(quantity, "0.95 is the aim", covered, lowest, 0.99)
 
 

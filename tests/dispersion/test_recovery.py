@@ -4,7 +4,13 @@ import numpy as np
 import pytest
 
 from site_builder.dispersion import estimate_dispersion
-from site_builder.simulate.districts import ONE_STEP, one_generation
+from site_builder.rt.generation_time import generation_time
+from site_builder.simulate.districts import (
+    ONE_STEP,
+    district_sizes,
+    one_generation,
+    simulate_districts,
+)
 from tests.dispersion.outbreaks import outbreak
 
 RATE, TRUE_R = 0.35, 0.1
@@ -52,6 +58,18 @@ def test_r_is_found_when_the_weeks_overlap_and_cases_grow_or_decline(growth):
     runs = (outbreak(400, 500, 17, growth, K, seed=seed) for seed in range(20))
     found = median(estimate_dispersion(run, draws=0).offspring(RATE).r for run in runs)
     assert found == pytest.approx(TRUE_R, rel=0.07)
+
+
+@pytest.mark.parametrize(("spec", "read_as"), [("gamma:4,1.5", 0.12), ("hotz", 0.28)])
+def test_generations_that_vary_or_are_longer_than_the_lag_raise_r(spec, read_as):
+    """The limit that the page and the manual state."""
+    rng, weights = np.random.default_rng(0), generation_time(spec).weights
+    runs = (
+        simulate_districts(district_sizes(400, 100, rng), np.ones(40), K, weights, rng)
+        for _ in range(30)
+    )
+    found = median(estimate_dispersion(run, draws=0).offspring(RATE).r for run in runs)
+    assert found == pytest.approx(read_as, rel=0.08)
 
 
 @pytest.mark.parametrize(("districts", "least"), [(24, 0.85), (150, 0.9)])
