@@ -1,19 +1,21 @@
 """Each region's counts as they would have been repaired on earlier dates."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from itertools import chain
 
 import numpy as np
 
 from site_builder.analysis.model import Dataset
 from site_builder.analysis.repair import (
-    clean_as_ruled,
-    complete_days,
+    attempt,
+    complete_days_ago,
     excluded_days,
+    has_failed,
     leaves_and_sums,
-    moved,
+    log_warning,
     sure_days,
     with_exclusions,
 )
@@ -21,7 +23,8 @@ from site_builder.arrays import Floats, Ints
 from site_builder.cleaning import Cleaned
 from site_builder.cleaning.ledger import MARGIN
 from site_builder.cleaning.sums import LOOK_BACK, Sum
-from site_builder.cleaning.versions import clean_versions, unknown_days
+from site_builder.cleaning.versions import clean_versions, raw_versions, unknown_days
+from site_builder.cleaning.weeks import week_versions
 from site_builder.parallel import in_threads
 from site_builder.sources.model import Region
 
@@ -51,11 +54,24 @@ def past_counts(
         for part in region.parts:
             within.setdefault(part, []).append(region.id)
 
+    ago = np.array([(dataset.source.last_date - origin).days for origin in origins], np.int64)
+    failed = {key for key, repaired in dataset.repaired.items() if has_failed(repaired)}
+
+    def guarded(region: Region, work: Callable[[], Cleaned]) -> Cleaned:
+        what = f"{dataset.source.id}/{region.id}: repairing for the forecasts"
+        rows = None if region.id in failed else attempt(what, work, log_warning)
+        if rows is None:
+            failed.add(region.id)
+        return rows or unknown_days(len(origins), widths.own[region.id])
+
     def of_leaf(region: Region) -> Cleaned:
-        return _versions(dataset, region, origins, widths.own[region.id])
+        return guarded(region, partial(_versions, dataset, region, ago, widths.own[region.id]))
 
     def of_sum(region: Region) -> Cleaned:
-        return _finished(dataset, region, origins, totals.pop(region.id).result())
+        total = totals.pop(region.id)
+        if failed.intersection(region.parts):  # the rest would add up to too few cases
+            return of_leaf(region)
+        return guarded(region, lambda: _finished(dataset, region, ago, total.result()))
 
     groups = (leaves[i : i + _REGIONS_AT_ONCE] for i in range(0, len(leaves), _REGIONS_AT_ONCE))
     of_leaves = chain.from_iterable(in_threads(of_leaf, group, jobs) for group in groups)
@@ -85,45 +101,38 @@ def _widths(dataset: Dataset, leaves: list[Region], sums: list[Region], days: in
     return widths
 
 
-def _stops_and_ends(dataset: Dataset, region: Region, origins: Sequence[date]) -> tuple[Ints, Ints]:
+def _stops_and_ends(dataset: Dataset, region: Region, ago: Ints) -> tuple[Ints, Ints]:
     """For each origin, the number of the region's complete days, and of days up to the origin."""
-    stops = [complete_days(dataset.source, dataset.rules, region, origin) for origin in origins]
-    ends = [region.day_of(origin) + 1 for origin in origins]
-    return np.array(stops, np.int64), np.array(ends, np.int64)
+    stops = complete_days_ago(dataset.source, dataset.rules, region, ago)
+    return stops, region.day_of(dataset.source.last_date) + 1 - ago
 
 
-def _versions(dataset: Dataset, region: Region, origins: Sequence[date], days: int) -> Cleaned:
+def _versions(dataset: Dataset, region: Region, ago: Ints, days: int) -> Cleaned:
     weekly, raw = dataset.source.weekly, dataset.rules.raw
     sure, excluded = sure_days(region), excluded_days(dataset.rules, region)
-    stops, ends = _stops_and_ends(dataset, region, origins)
-    if not (weekly or raw):
-        return clean_versions(region.reported, sure, excluded, stops, ends, days)
-    rows = unknown_days(len(origins), days)
-    for row, (stop, end) in enumerate(zip(stops, ends, strict=True)):
-        cleaned = clean_as_ruled(region.reported, sure, excluded, stop, weekly, raw)
-        _set_row(rows, row, slice(None), moved(cleaned, days - end, days))
-    return rows
+    stops, ends = _stops_and_ends(dataset, region, ago)
+    if weekly:
+        return week_versions(region.reported, sure, excluded, stops, ends, days, raw)
+    if raw:
+        return raw_versions(region.reported, stops, ends, days)
+    return clean_versions(region.reported, sure, excluded, stops, ends, days)
 
 
-def _finished(dataset: Dataset, region: Region, origins: Sequence[date], rows: Cleaned) -> Cleaned:
+def _finished(dataset: Dataset, region: Region, ago: Ints, rows: Cleaned) -> Cleaned:
     """Apply a sum's own exclusions to each of its versions."""
     excluded = excluded_days(dataset.rules, region)
     if not excluded.any():
         return rows
     days = rows.cases.shape[1]
-    for row, (stop, end) in enumerate(zip(*_stops_and_ends(dataset, region, origins), strict=True)):
+    for row, (stop, end) in enumerate(zip(*_stops_and_ends(dataset, region, ago), strict=True)):
         first = max(end - days, 0)
         if first < stop:
             known = slice(first - end + days, stop - end + days)
             total = Cleaned(rows.cases[row, known], rows.notes[row, known], rows.span[row, known])
             total = with_exclusions(total, excluded[first:stop], dataset.source.weekly)
-            _set_row(rows, row, known, total)
+            rows.cases[row, known], rows.span[row, known] = total.cases, total.span
+            rows.notes[row, known] = total.notes
     return rows
-
-
-def _set_row(rows: Cleaned, row: int, days: slice, series: Cleaned) -> None:
-    rows.cases[row, days], rows.span[row, days] = series.cases, series.span
-    rows.notes[row, days] = series.notes
 
 
 def _last(rows: Cleaned, days: int) -> Cleaned:

@@ -1,33 +1,85 @@
 """Apply the repair rules to every region of a source."""
 
-from collections.abc import Iterable, Mapping
-from datetime import date
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
 from site_builder.analysis.model import Dataset, Repaired, Rules
-from site_builder.arrays import Bools, Floats
+from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning import Cleaned, Repair, clean
 from site_builder.cleaning.gaps import without_days
 from site_builder.cleaning.imported import imported_within
 from site_builder.cleaning.sums import Sum, noting_changes
-from site_builder.cleaning.versions import unknown_days
+from site_builder.cleaning.versions import as_published, unknown_days
 from site_builder.cleaning.weeks import clean_weeks
 from site_builder.parallel import in_threads
+from site_builder.progress import note
 from site_builder.rt.model import Assumptions, Counts
 from site_builder.sources.model import Region, Source, on_calendar
 
+_Result = TypeVar("_Result")
 
-def repair_source(source: Source, rules: Rules, assumptions: Assumptions, jobs: int = 1) -> Dataset:
-    """Repair each region's cases and deaths, and make the sums from their repaired parts."""
+
+def log_warning(problem: str) -> None:
+    note(f"Warning: {problem}")
+
+
+def repair_source(
+    source: Source,
+    rules: Rules,
+    assumptions: Assumptions,
+    jobs: int = 1,
+    warn: Callable[[str], None] = log_warning,
+) -> Dataset:
+    """Repair each region's cases and deaths, and make the sums from their repaired parts.
+
+    A region whose repair fails has no usable counts, and ``warn`` is told why.
+    """
+
+    def guarded(region: Region, work: Callable[[], Repaired]) -> Repaired:
+        return attempt(f"{source.id}/{region.id}: repairing", work, warn) or _unusable(region)
+
+    def of_leaf(region: Region) -> Repaired:
+        return guarded(region, partial(_repair, source, rules, region))
+
     leaves, sums = leaves_and_sums(source, rules, source.regions)
-    results = in_threads(lambda region: _repair(source, rules, region), leaves, jobs)
+    results = in_threads(of_leaf, leaves, jobs)
     repaired = {region.id: result for region, result in zip(leaves, results, strict=True)}
     order = {region.id: place for place, region in enumerate(leaves + sums)}
     for region in sums:
-        parts = [source.by_id[part] for part in sorted(region.parts, key=order.__getitem__)]
-        repaired[region.id] = _add_up(source, rules, region, {p: repaired[p.id] for p in parts})
+        parts = {source.by_id[p]: repaired[p] for p in sorted(region.parts, key=order.__getitem__)}
+        if any(map(has_failed, parts.values())):  # the rest would add up to too few cases
+            repaired[region.id] = of_leaf(region)
+        else:
+            repaired[region.id] = guarded(region, partial(_add_up, source, rules, region, parts))
     return Dataset(source, rules, assumptions, {key: repaired[key] for key in source.by_id})
+
+
+def attempt(what: str, work: Callable[[], _Result], warn: Callable[[str], None]) -> _Result | None:
+    """Let an unforeseen failure cost one region alone. A full disk or memory costs all."""
+    try:
+        return work()
+    except (OSError, MemoryError):
+        raise
+    except Exception as error:
+        warn(f"{what} failed and is left out: {type(error).__name__}: {error}")
+        return None
+
+
+def has_failed(repaired: Repaired) -> bool:
+    return bool((repaired.notes[:1] == Repair.FAILED).any())
+
+
+def _unusable(region: Region) -> Repaired:
+    days = region.reported.size
+    unknown = np.full(days, np.nan)
+    return Repaired(
+        Counts(unknown, None if region.imported is None else unknown, np.full(days, np.inf)),
+        np.full(days, Repair.FAILED, np.uint8),
+        None if region.deaths is None else unknown,
+    )
 
 
 def leaves_and_sums(
@@ -48,13 +100,18 @@ def leaves_and_sums(
     return [r for r in needed if not height(r)], [r for r in needed if height(r)]
 
 
-def complete_days(source: Source, rules: Rules, region: Region, as_of: date) -> int:
-    """How many of a region's days had been reported in full on a date."""
+def complete_days_ago(source: Source, rules: Rules, region: Region, days_ago: Ints) -> Ints:
+    """How many of a region's days had been reported in full, so long before the source's last."""
     step = 7 if source.weekly else 1
-    unpublished = max((source.last_date - as_of).days, 0)
+    unpublished = np.maximum(days_ago, 0)
     dropped = unpublished + -unpublished % step + rules.incomplete_days
-    dropped = max(dropped - (source.last_date - region.last_date).days, 0)
-    return max(region.reported.size - dropped - -dropped % step, 0)
+    dropped = np.maximum(dropped - (source.last_date - region.last_date).days, 0)
+    complete: Ints = np.maximum(region.reported.size - dropped - -dropped % step, 0)
+    return complete
+
+
+def _complete_days(source: Source, rules: Rules, region: Region) -> int:
+    return int(complete_days_ago(source, rules, region, np.zeros(1, np.int64))[0])
 
 
 def sure_days(region: Region) -> Bools:
@@ -67,17 +124,15 @@ def excluded_days(rules: Rules, region: Region) -> Bools:
     return (rules.excluded or {}).get(region.id, np.zeros(region.reported.size, np.bool_))
 
 
-def clean_as_ruled(
+def _clean_as_ruled(
     reported: Floats, sure: Bools, excluded: Bools, stop: int, weekly: bool, raw: bool
 ) -> Cleaned:
     """Repair the days before ``stop``, and leave out the rest as incomplete."""
     known = reported[:stop]
     if weekly:
-        cleaned = clean_weeks(known, excluded[:stop], raw)
+        cleaned = clean_weeks(known, sure[:stop], excluded[:stop], raw)
     elif raw:
-        notes = np.select([known < 0, np.isnan(known)], [Repair.NEGATIVE, Repair.UNKNOWN])
-        span = np.where(np.isnan(known), np.inf, 1.0)
-        cleaned = Cleaned(np.maximum(known, 0), notes.astype(np.uint8), span)
+        cleaned = as_published(known)
     else:
         cleaned = clean(known, sure_zeros=sure[:stop], excluded=excluded[:stop])
     rest = reported.size - stop
@@ -88,7 +143,7 @@ def clean_as_ruled(
     )
 
 
-def moved(series: Cleaned, offset: int, days: int) -> Cleaned:
+def _moved(series: Cleaned, offset: int, days: int) -> Cleaned:
     """One row of ``days`` days, on which the series begins at ``offset``."""
     row = unknown_days(1, days)
     begin = max(offset, 0)
@@ -100,9 +155,9 @@ def moved(series: Cleaned, offset: int, days: int) -> Cleaned:
 
 
 def _repair(source: Source, rules: Rules, region: Region) -> Repaired:
-    stop = complete_days(source, rules, region, source.last_date)
+    stop = _complete_days(source, rules, region)
     sure, excluded = sure_days(region), excluded_days(rules, region)
-    cleaned = clean_as_ruled(region.reported, sure, excluded, stop, source.weekly, rules.raw)
+    cleaned = _clean_as_ruled(region.reported, sure, excluded, stop, source.weekly, rules.raw)
     imported = None
     if region.imported is not None:
         imported = imported_within(cleaned, region.reported, region.imported)
@@ -113,9 +168,9 @@ def _repair(source: Source, rules: Rules, region: Region) -> Repaired:
 def _own_deaths(source: Source, rules: Rules, region: Region) -> Floats | None:
     if region.deaths is None:
         return None
-    stop = complete_days(source, rules, region, source.last_date)
+    stop = _complete_days(source, rules, region)
     sure = sure_days(region)
-    return clean_as_ruled(
+    return _clean_as_ruled(
         region.deaths, sure, np.zeros_like(sure), stop, source.weekly, rules.raw
     ).cases
 
@@ -128,7 +183,7 @@ def _add_up(
         total.notes[np.isin(total.notes, (Repair.NONE, Repair.PARTS_REPAIRED))] = Repair.WEEKLY
     total = noting_changes(total, region.reported)
     excluded = excluded_days(rules, region)
-    stop = complete_days(source, rules, region, source.last_date)
+    stop = _complete_days(source, rules, region)
     total = with_exclusions(total, excluded & (np.arange(excluded.size) < stop), source.weekly)
     total.notes[stop:] = Repair.INCOMPLETE
 
@@ -160,7 +215,7 @@ def _sum(region: Region, parts: Mapping[Region, Cleaned]) -> Cleaned:
     days = region.reported.size
     total = Sum(1, days)
     for part, series in parts.items():
-        total.add(moved(series, region.day_of(part.start), days))
+        total.add(_moved(series, region.day_of(part.start), days))
     result = total.result()
     return Cleaned(result.cases[0], result.notes[0], result.span[0])
 

@@ -53,9 +53,22 @@ def _excess(ledger: Ledger, starts: Ints, stops: Ints, heights: Floats) -> Float
     ratio = np.clip(np.exp(DEVIATIONS * noise / np.sqrt(lengths)), *RATIOS)
     at_end = np.isnan(mean_between(others, stops, stops + 7))
     ratio[at_end] = np.maximum(ratio[at_end], 4)  # it may be the start of a wave
+    usual = np.where(at_end & ~long, np.fmax(usual, _in_a_wave(others, starts, stops)), usual)
     smallest = np.where(level >= 1, SMALLEST + 100 * noise**2, SMALLEST_OUT_OF_NOTHING)
+    # A small cluster shows on the days beside its peak, and leaves some cases in the week after.
+    shoulders = np.fmax(others[starts - 1], others[stops]) >= np.maximum(4 * level, total / 10)
+    smallest[shoulders] = np.maximum(smallest[shoulders], SMALLEST_OUT_OF_NOTHING)
+    smallest[~at_end & (level < 1) & (14 * level <= total / 10)] = SMALLEST_OUT_OF_NOTHING / 2
     found = (total >= ratio * usual) & (total - usual >= smallest * np.sqrt(lengths))
     return np.where(found & (heights >= DEVIATIONS * noise), total - usual, 0)
+
+
+def _in_a_wave(cases: Floats, starts: Ints, stops: Ints) -> Floats:
+    """Each run's total a week before, grown like the three days before it, if they doubled."""
+    latest = mean_between(cases, starts - 3, starts)
+    growth = latest / np.maximum(mean_between(cases, starts - 10, starts - 7), 1)
+    week_before = mean_between(cases, starts - 7, stops - 7) * (stops - starts)
+    return np.where(growth >= 2, week_before * growth, np.nan)
 
 
 def _dips(ledger: Ledger, starts: Ints, stops: Ints, excess: Floats) -> Ints:
@@ -113,7 +126,7 @@ def _height(cases: Floats, start: int, stop: int, low: float, reports: int) -> f
     if reports > 1:
         # An outbreak tails off; after a backlog, counts are as before.
         alone = before >= 0 and after <= 2 * before + 5
-        return height if alone and low >= (4 if at_end else 2) * top else 0.0
+        return height if alone and low >= (7 if at_end else 2) * top else 0.0
     if stop - start >= LONG_BLOCK:  # an average, so it is compared with averages
         height = rate / max(week_before / 7, week_after / 7, top / 3, 1.0)
         return height if height >= (10 if at_end and stop - start <= 14 else 4) else 0.0

@@ -6,12 +6,11 @@ from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning.ledger import Ledger, runs
 from site_builder.cleaning.model import Repair
 from site_builder.cleaning.neighbours import expected, mean_between, scatter
+from site_builder.cleaning.silences import SMALLEST_LOST
 from site_builder.cleaning.spreading import spread
 
 LONGEST_SPREAD = 92
-SMALLEST_LOST = 50.0  # cases; fewer are not worth making up
 BATCH_WAIT = 4  # days without a report on both sides, which make a report a batch
-_LOST = (Repair.REVISION, Repair.EXCLUDED)
 
 
 def spread_catch_ups(ledger: Ledger, quiet: Bools, silent: Bools) -> None:
@@ -37,10 +36,11 @@ def _pool_neighbours(ledger: Ledger, quiet: Bools, missed: Bools) -> None:
     reports = np.where(missed | quiet, 0, cases)
     later = np.fmax(reports[stops + 1], reports[stops + 2])
     keep = (stops - starts >= BATCH_WAIT) & (cases[stops] > 0) & (later > 0)
+    keep &= ~np.isin(ledger.notes[stops + 1], (Repair.REVISION, Repair.EXCLUDED))
     starts, stops = starts[keep], stops[keep]
     for start, first in zip(starts.tolist(), stops.tolist(), strict=True):
         stop = first + (3 if reports[first + 2] > 0 else 2)
-        if ledger.sure[first:stop].any() or ledger.notes[first + 1] in _LOST:
+        if ledger.sure[first:stop].any():
             continue
         following = slice(stop, stop + BATCH_WAIT)
         waits = missed[following] | quiet[following] | ~ledger.inside[following]

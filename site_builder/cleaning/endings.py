@@ -6,7 +6,7 @@ from site_builder.arrays import Bools, Ints
 from site_builder.cleaning.ledger import Ledger, runs
 from site_builder.cleaning.model import Repair
 from site_builder.cleaning.neighbours import mean_between
-from site_builder.cleaning.silences import ended_abruptly, improbable_zeros
+from site_builder.cleaning.silences import LONE_REPORT, ended_abruptly, improbable_zeros
 
 # A region has stopped after three times its last wait, but within these numbers of days.
 PENDING_DAYS = (14, 28)
@@ -21,10 +21,11 @@ def end_at_last_report(ledger: Ledger, quiet: Bools) -> None:
     last = ~ledger.inside[stops] & ledger.inside[starts - 1]
     starts, stops = starts[last], stops[last]
     level = mean_between(cases, starts - 7, starts)
+    at_its_height = (cases[starts - 1] >= LONE_REPORT) & (2 * level >= LONE_REPORT)
     silent = np.where(
         stops - starts < 7,
         improbable_zeros(ledger, quiet, starts, stops, level),
-        ended_abruptly(cases, starts, stops),
+        ended_abruptly(cases, starts, stops) | at_its_height,
     )
     silent |= _after_batches(ledger, starts) | (np.isnan(level) & (ledger.notes[starts - 2] > 0))
     # Where the zeros are true, only the blanks at the very end are awaited.

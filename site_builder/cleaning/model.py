@@ -30,6 +30,7 @@ class Repair(IntEnum):
     NEGATIVE = 13
     PARTS_REPAIRED = 14
     PARTS_ESTIMATED = 15
+    FAILED = 16
 
 
 @dataclass(frozen=True, eq=False)

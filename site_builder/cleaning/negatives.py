@@ -38,7 +38,13 @@ def _share_bounces(ledger: Ledger, starts: Ints, stops: Ints) -> None:
     reports = counts > 0
     nearest = reports & (np.abs(_count_from_middle(reports)) == 1)
     large = (deficit >= 3 * level)[:, None]
-    eligible = (nearest & (counts >= 1.5 * usual)) | (large & (counts >= 3 * usual))
+    towering = large & (counts >= 3 * usual)
+    # In a wave, an ordinary day some weeks away is large too, but not among its own neighbours.
+    # So is a report that follows days without one.
+    far = days[towering]
+    ratio = np.where(cases[far - 1] == 0, 5, 2)
+    towering[towering] = cases[far] >= ratio * _median_report(cases, far, 7)
+    eligible = (nearest & (counts >= 1.5 * usual)) | towering
     members, residual = _match(np.where(eligible, counts - usual, np.nan), deficit)
     matched = (np.abs(residual) <= deficit / 2) & (residual <= 3 * level + 10)
     cancels = (nearest | (large & (counts >= 20 * level[:, None]))) & (counts == owed[:, None])
@@ -82,9 +88,10 @@ def _match(excess: Floats, deficit: Floats) -> tuple[Bools, Floats]:
     rows = np.arange(deficit.size)
     chosen = np.zeros(excess.shape, np.bool_)
     residual = -deficit
+    for_distance = deficit[:, None] * np.abs(_OFFSETS) / REACH / 2  # the nearer of two is likelier
     for _ in range(MAX_PARTNERS):
         left = np.where(chosen | np.isnan(excess), np.inf, np.abs(residual[:, None] + excess))
-        best = left.argmin(axis=1)
+        best = (left + for_distance).argmin(axis=1)
         helps = left[rows, best] < np.abs(residual) - deficit / 10
         chosen[rows[helps], best[helps]] = True
         residual = residual + np.where(helps, excess[rows, best], 0)

@@ -15,6 +15,8 @@ LONE_REPORT = 20.0  # cases, which do not come on one day with none before or af
 COLLAPSE = 25.0  # no outbreak shrinks by this factor overnight
 SMALLEST_COLLAPSE = 60.0  # cases a day
 LONGEST_COLLAPSE = 28  # days, after which the low counts are taken as the new level
+SMALLEST_LOST = 50.0  # cases; fewer are not worth making up
+BUSY_WEEK = 25.0  # cases, on five days or more
 
 
 def quiet_days(ledger: Ledger) -> Bools:
@@ -40,11 +42,16 @@ def silent_days(ledger: Ledger, quiet: Bools) -> Bools:
     level = np.fmin(before, after)
     level[np.isnan(before) & (lengths >= 7)] = 0  # before the first case
     silent = improbable_zeros(ledger, quiet, starts, stops, level)
+    # A few cases missing, and no report that makes up for them: a lull.
+    silent &= (lengths >= 7) | (level * lengths >= SMALLEST_LOST) | ~(cases[stops] < 1.5 * level)
     silent |= np.minimum(cases[starts - 1], cases[stops]) >= NEVER_NEXT_TO_ZERO
     # Over weeks, a low level adds up to a surprise although outbreaks do pause.
     long = np.flatnonzero(lengths >= 7)
     silent[long] &= np.fmin(before, caught_up)[long] * (lengths[long] + 1) >= 30
     silent[long] |= ended_abruptly(cases, starts[long], stops[long])
+    # An outbreak that has paused for a week does not resume at full strength.
+    paused = long[lengths[long] <= 21]
+    silent[paused] |= _busy_week(cases, starts[paused] - 7) & _busy_week(cases, stops[paused])
     mask = np.zeros_like(quiet)
     mask[days_of(starts[silent], stops[silent])] = True
     return mask
@@ -57,10 +64,20 @@ def ended_abruptly(cases: Floats, starts: Ints, stops: Ints) -> Bools:
     established = (np.minimum(latest, 3 * earlier) >= ESTABLISHED) | (latest >= SMALLEST_COLLAPSE)
     lone = (cases[starts - 1] >= LONE_REPORT) & (mean_between(cases, starts - 5, starts - 1) == 0)
     # A small outbreak that fades out first has days without a case.
-    had_cases = cases[starts[:, None] - np.arange(1, 22)] > 0
-    steady = had_cases[:, :7].all(axis=1) & (had_cases.sum(axis=1) >= 19) & (3 * latest >= earlier)
-    abrupt: Bools = established | lone | (steady & (stops - starts >= 21))
+    past = cases[starts[:, None] - np.arange(1, 36)]
+    steady = (past[:, :7] > 0).all(axis=1) & ((past > 0).sum(axis=1) >= 31)
+    steady &= (3 * latest >= earlier) & (stops - starts >= 21)
+    # A larger one that is stamped out dwindles to a few cases a day.
+    last, before = past[:, :3].mean(axis=1), np.sort(past[:, 3:14], axis=1)[:, 5]
+    dwindled = (last < 1.5 * ESTABLISHED) & (3 * last <= before) & (before < SMALLEST_COLLAPSE)
+    abrupt: Bools = lone | ((established | steady) & ~dwindled)
     return abrupt
+
+
+def _busy_week(cases: Floats, firsts: Ints) -> Bools:
+    week = cases[firsts[:, None] + np.arange(7)]
+    busy: Bools = (week.sum(axis=1) >= BUSY_WEEK) & ((week > 0).sum(axis=1) >= 5)
+    return busy
 
 
 def improbable_zeros(

@@ -39,6 +39,21 @@ def clean_versions(
     return result
 
 
+def raw_versions(reported: Floats, stops: Ints, ends: Ints, days: int) -> Cleaned:
+    """Like `clean_versions`, without repairs."""
+    wanted = ends[:, None] + np.arange(-days, 0)
+    known = (wanted >= 0) & (wanted < stops[:, None])
+    return as_published(np.where(known, reported.take(wanted, mode="clip"), np.nan))
+
+
+def as_published(reported: Floats) -> Cleaned:
+    """No repairs, except that a negative count becomes 0."""
+    blank = np.isnan(reported)
+    notes = np.zeros(reported.shape, np.uint8)
+    notes[blank], notes[reported < 0] = Repair.UNKNOWN, Repair.NEGATIVE
+    return Cleaned(np.maximum(reported, 0), notes, np.where(blank, np.inf, 1.0))
+
+
 def unknown_days(rows: int, days: int) -> Cleaned:
     shape = rows, days
     return Cleaned(

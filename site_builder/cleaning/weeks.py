@@ -2,37 +2,127 @@
 
 import numpy as np
 
-from site_builder.arrays import Bools, Floats
+from site_builder.arrays import Bools, Floats, Ints
+from site_builder.cleaning.ledger import runs
 from site_builder.cleaning.model import Cleaned, Repair
-from site_builder.cleaning.weekly_totals import daily_from_weekly
+from site_builder.cleaning.versions import as_published, unknown_days
+from site_builder.cleaning.weekly_totals import REACH_WEEKS, neighbours, spread_weeks
+
+NEVER_NEXT_TO_ZERO = 50.0  # cases a week, on each known side of it
+SMALLEST_BACKLOG = 100.0  # cases too many
+BACKLOG_RATIO = 5.0  # to the largest of two weeks on either side; twice that in the last week
+LONGEST_SPREAD = 13  # weeks
+PENDING_WEEKS = 3
 
 
-def clean_weeks(reported: Floats, excluded: Bools, raw: bool) -> Cleaned:
-    """Rebuild daily counts from totals that stand on the last day of each week.
-
-    One week that is blank, negative or excluded is estimated from the two around it.
-    """
-    size = reported.size
-    ends = np.arange(size)[::-7][::-1]
-    week_of = np.searchsorted(ends, np.arange(size))
-    totals = reported[ends]
-    notes = np.where(np.isnan(totals), Repair.UNKNOWN, Repair.WEEKLY).astype(np.uint8)
-    notes[totals < 0] = Repair.NEGATIVE if raw else Repair.REVISION
-    span = np.full(ends.size, 7.0)
-    if raw:
-        totals = np.maximum(totals, 0)
-    else:
-        notes[week_of[excluded]] = Repair.EXCLUDED
-        span[notes != Repair.WEEKLY] = np.inf
-        totals = _fill_single_weeks(np.where(notes == Repair.WEEKLY, totals, np.nan))
-        notes[(notes == Repair.UNKNOWN) & ~np.isnan(totals)] = Repair.FILLED
-    span[np.isnan(totals)] = np.inf
-    on_last_days = np.full(size, np.nan)
-    on_last_days[ends] = totals
-    return Cleaned(daily_from_weekly(on_last_days), notes[week_of], span[week_of])
+def clean_weeks(reported: Floats, sure: Bools, excluded: Bools, raw: bool) -> Cleaned:
+    """Repair totals that stand on the last day of each week, and rebuild daily counts from them."""
+    size = np.array([reported.size])
+    rows = week_versions(reported, sure, excluded, size, size, reported.size, raw)
+    return Cleaned(rows.cases[0], rows.notes[0], rows.span[0])
 
 
-def _fill_single_weeks(totals: Floats) -> Floats:
-    around = np.pad(totals, 1, constant_values=np.nan) + 0.5  # so that a zero does not settle it
-    between = np.maximum(np.sqrt(around[:-2] * around[2:]) - 0.5, 0)
-    return np.where(np.isnan(totals), between, totals)
+def week_versions(
+    reported: Floats, sure: Bools, excluded: Bools, stops: Ints, ends: Ints, days: int, raw: bool
+) -> Cleaned:
+    """Row i holds the ``days`` days before ``ends[i]``, repaired from ``reported[:stops[i]]``."""
+    last_days = np.arange(reported.size)[::-7][::-1]
+    totals, sure = reported[last_days], sure[last_days]
+    ruled_out = np.zeros(last_days.size, np.bool_)
+    ruled_out[np.searchsorted(last_days, np.flatnonzero(excluded))] = True
+
+    # Each version's latest weeks, after an unknown one that parts it from the version before.
+    width = days // 7 + 2 + REACH_WEEKS
+    weeks = unknown_days(stops.size, width + 1)
+    for row, known in enumerate(np.searchsorted(last_days, stops).tolist()):
+        one = _as_weeks(totals[:known])
+        if not raw:
+            _repair(one, totals[:known], sure[:known], ruled_out[:known])
+        kept = row, slice(width + 1 - min(known, width), None)
+        weeks.cases[kept], weeks.span[kept] = one.cases[-width:], one.span[-width:]
+        weeks.notes[kept] = one.notes[-width:]
+    daily = spread_weeks(weeks.cases.ravel()).reshape(stops.size, 7 * (width + 1))
+
+    wanted = ends[:, None] + np.arange(-days, 0)
+    rows, columns = np.nonzero((wanted >= 0) & (wanted < stops[:, None]))
+    day = wanted[rows, columns] - stops[rows]  # counted from the end
+    result = unknown_days(stops.size, days)
+    result.cases[rows, columns] = daily[rows, day]
+    result.notes[rows, columns] = weeks.notes[rows, day // 7]
+    result.span[rows, columns] = weeks.span[rows, day // 7]
+    return result
+
+
+def _as_weeks(totals: Floats) -> Cleaned:
+    weeks = as_published(totals)
+    weeks.notes[weeks.notes == 0] = Repair.WEEKLY
+    return Cleaned(weeks.cases, weeks.notes, 7 * weeks.span)
+
+
+def _repair(weeks: Cleaned, totals: Floats, sure: Bools, excluded: Bools) -> None:
+    _discard(weeks, totals < 0, Repair.REVISION)
+    _discard(weeks, excluded, Repair.EXCLUDED)
+    for week in np.flatnonzero((totals < 0) & ~excluded).tolist():
+        _share_bounce(weeks, week, totals[week])
+    _settle_gaps(weeks, (weeks.cases == 0) & (totals == 0) & ~sure)
+    _discard(weeks, _backlogs(weeks.cases), Repair.BACKLOG)
+
+    before, after = neighbours(weeks.cases + 0.5)  # so that a zero does not settle it
+    alone = np.isnan(weeks.cases) & ~np.isnan(before + after)
+    weeks.cases[alone] = np.maximum(np.sqrt(before * after)[alone] - 0.5, 0)
+    weeks.notes[alone & (weeks.notes == Repair.UNKNOWN)] = Repair.FILLED
+
+
+def _discard(weeks: Cleaned, which: Bools | slice, note: Repair) -> None:
+    weeks.cases[which], weeks.notes[which], weeks.span[which] = np.nan, note, np.inf
+
+
+def _share(weeks: Cleaned, start: int, stop: int, total: float, note: Repair) -> None:
+    weeks.cases[start:stop], weeks.notes[start:stop] = total / (stop - start), note
+    weeks.span[start:stop] = 7 * (stop - start)
+
+
+def _count(weeks: Cleaned, week: int) -> float:
+    return float(weeks.cases[week]) if 0 <= week < weeks.cases.size else np.nan
+
+
+def _share_bounce(weeks: Cleaned, week: int, negative: float) -> None:
+    """A negative week shares its net count with a neighbour that is large enough to cancel it."""
+    for partner in sorted((week - 1, week + 1), key=lambda near: -np.fmax(_count(weeks, near), 0)):
+        start, count = min(week, partner), _count(weeks, partner)
+        usual = np.fmax(_count(weeks, start - 1), _count(weeks, start + 2))
+        if count + negative >= 0 and not count < 1.5 * usual and weeks.span[partner] == 7:
+            _share(weeks, start, start + 2, count + negative, Repair.BOUNCE)
+            return
+
+
+def _settle_gaps(weeks: Cleaned, zero: Bools) -> None:
+    """Blank weeks, and zeros between large ones, are made up by the next week, or else unknown."""
+    missing = np.concatenate([[False], zero | (weeks.notes == Repair.UNKNOWN), [False]])
+    starts, stops = (edges - 1 for edges in runs(missing))
+    for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
+        before, report, length = _count(weeks, start - 1), _count(weeks, stop), stop - start
+        silent = before >= NEVER_NEXT_TO_ZERO and not report < NEVER_NEXT_TO_ZERO
+        zeros = np.flatnonzero(zero[start:stop])
+        if start and stop == zero.size:
+            first = start + zeros[-1] + 1 if zeros.size and not silent else start
+            overdue = stop - first > PENDING_WEEKS
+            _discard(weeks, slice(first, stop), Repair.STOPPED if overdue else Repair.PENDING)
+        elif silent:
+            usual = before * (_count(weeks, stop + 1) / before) ** ((length + 1) / (length + 2))
+            if np.isnan(usual) and zeros.size:  # after a blank, a rise is taken as real
+                usual = before
+            if report >= usual * (1 + length / 2) and length < LONGEST_SPREAD:
+                _share(weeks, start, stop + 1, report, Repair.CATCH_UP)
+            else:
+                _discard(weeks, slice(start, stop), Repair.UNKNOWN)
+
+
+def _backlogs(totals: Floats) -> Bools:
+    (before, after), (earlier, later) = neighbours(totals), neighbours(totals, 2)
+    past, future = np.fmax(before, earlier), np.fmax(after, later)
+    largest = np.where(np.isnan(future), 2 * past, np.fmax(past, future))
+    # In the last week, a rise out of next to nothing may be the start of an outbreak.
+    judged = ~np.isnan(past) & ((past >= NEVER_NEXT_TO_ZERO) | ~np.isnan(future))
+    found: Bools = (totals >= BACKLOG_RATIO * largest) & (totals - largest >= SMALLEST_BACKLOG)
+    return found & judged

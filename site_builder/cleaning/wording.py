@@ -79,4 +79,8 @@ WORDING: dict[Repair, Wording] = {
         translatable("Parts estimated"),
         translatable("This is a sum of regions, and the counts of some of them are estimated."),
     ),
+    Repair.FAILED: Wording(
+        translatable("Could not be checked"),
+        translatable("Checking these counts for faults failed, so they are not used."),
+    ),
 }
