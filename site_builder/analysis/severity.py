@@ -16,17 +16,17 @@ from site_builder.analysis.severity_surveys import (
 )
 from site_builder.arrays import Floats
 from site_builder.severity.beta import Beta, JointPosterior, joint_posterior
-from site_builder.severity.combining import HEADLINE, random_effects
-from site_builder.severity.coverage import INTERVALS, Coverage, coverage
+from site_builder.severity.combining import random_effects
+from site_builder.severity.coverage import INTERVALS, Coverage, coverage, ifr_coverage
 from site_builder.severity.intervals import METHODS, ifr_intervals
 from site_builder.severity.kernels import COVID_DELAYS, Kernels
 from site_builder.severity.model import Interval, Survey
 from site_builder.severity.population import simulate_populations
 from site_builder.sources.model import Source
-from site_builder.sources.printed_surveys import GANGELT
+from site_builder.sources.printed_surveys import GANGELT, LOS_ANGELES
 from site_builder.sources.surveys import read_surveys
 
-COVERAGE_SIZES = (1000, 100, 10_000)
+COVERAGE_SIZES = (100, 1000, 10_000)
 COVERAGE_RATES = np.geomspace(1e-4, 1e-1, 241)
 REGION_LEVELS = (0.68, 0.95)
 DEATH_COUNTS = (1, 2, 3, 5, 7, 10, 20, 50, 100, 200, 500, 1000)
@@ -55,6 +55,7 @@ class CovidDepth:
     relative_ends: Mapping[str, Floats]  # by method: for each of DEATH_COUNTS, ends over estimate
     joint: Regions  # Gangelt's prevalence and death rate
     likelihood: Regions  # the mean IFR and its sd between places
+    coverage: Sequence[tuple[Study, Mapping[str, float]]]  # with few deaths, then with many
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +68,12 @@ class Severity:
     covid: CovidDepth | None  # None with a site's own surveys
 
     @property
+    def headline(self) -> str:
+        return self.comparisons[self.delay].headline
+
+    @property
     def answer(self) -> Interval:
-        return self.comparisons[self.delay].combination.intervals[HEADLINE]
+        return self.comparisons[self.delay].combination.intervals[self.headline]
 
 
 def analyse(surveys_file: Path | None, jhu: Source | None, seed: int) -> Severity:
@@ -76,9 +81,8 @@ def analyse(surveys_file: Path | None, jhu: Source | None, seed: int) -> Severit
     surveys = SurveySet(read_surveys(surveys_file)) if surveys_file else PRINTED
     comparisons = {delay: compare_surveys(surveys, delay) for delay in surveys.delays}
     usual = comparisons[surveys.usual_delay]
-    example = next(
-        (study for study in usual.usable if surveys_file or study.record is GANGELT), None
-    )
+    candidates = [study for study in usual.usable if surveys_file or study.record is GANGELT]
+    example = min(candidates, key=lambda study: study.is_vague, default=None)
     return Severity(
         comparisons,
         surveys.usual_delay,
@@ -101,6 +105,12 @@ def _covid_depth(usual: Comparison, gangelt: Survey, jhu: Source | None, seed: i
         {key: _relative_ends(key, gangelt) for key in ("bayes_jeffreys", "katz", "wilson", "wald")},
         _joint_regions(joint_posterior(gangelt)),
         _likelihood_regions(usual),
+        [
+            (study, {key: ifr_coverage(key, study.survey) for key in METHODS})
+            for record in (GANGELT, LOS_ANGELES)
+            for study in usual.studies
+            if study.record is record
+        ],
     )
 
 

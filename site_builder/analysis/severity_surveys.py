@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from site_builder.errors import InputError
 from site_builder.severity.assay import COVID_ASSAY, Assay, true_prevalence
-from site_builder.severity.combining import Combination, combine_surveys
+from site_builder.severity.combining import HEADLINE, Combination, combine_surveys
 from site_builder.severity.density import Density
 from site_builder.severity.model import Interval, Survey
 from site_builder.severity.posterior import ScalePrior
@@ -65,6 +65,12 @@ class Comparison:
     @property
     def usable(self) -> list[Study]:
         return [study for study in self.studies if study.posterior]
+
+    @property
+    def headline(self) -> str:
+        """The combination to lead with. Unweighted, one vague survey would decide it."""
+        vague = sum(study.is_vague for study in self.usable)
+        return "ot_weighted" if 0 < vague < len(self.usable) else HEADLINE
 
 
 def compare_surveys(surveys: SurveySet, delay: str, level: float = 0.95) -> Comparison:

@@ -9,7 +9,7 @@ from site_builder.analysis import severity_surveys as analysis
 from site_builder.cli import ifr_report as report
 from site_builder.errors import InputError
 from site_builder.progress import note
-from site_builder.severity.combining import COMBINERS, HEADLINE, population_mean, random_effects
+from site_builder.severity.combining import COMBINERS, population_mean, random_effects
 from site_builder.severity.model import Interval
 from site_builder.sources.surveys import read_surveys
 
@@ -65,8 +65,9 @@ def _rates(interval: Interval, mode: float | None) -> list[str]:
 
 def _write_text(comparison: analysis.Comparison, level: float) -> None:
     combined, usable = comparison.combination, len(comparison.usable)
-    label = f"Infection fatality rate, barycentre of {usable} survey{'s' * (usable != 1)}"
-    click.echo(report.headline(label, combined.intervals[HEADLINE], level))
+    method = COMBINERS[comparison.headline].name.lower()
+    label = f"Infection fatality rate, {method} of {usable} survey{'s' * (usable != 1)}"
+    click.echo(report.headline(label, combined.intervals[comparison.headline], level))
     columns = ("Mode", "Mean", "Low", "High", "")
     studies = (
         [

@@ -12,15 +12,13 @@ from site_builder.render import severity_intervals as intervals
 from site_builder.render import severity_surveys as surveys
 from site_builder.render.language import Language
 from site_builder.render.page import Page
-from site_builder.severity.combining import COMBINERS, HEADLINE
+from site_builder.severity.combining import COMBINERS
 from site_builder.severity.intervals import METHODS, RECOMMENDED
 
 
 def severity_page(severity: Severity, language: Language) -> Page:
     _ = language.gettext
     usual = severity.comparisons[severity.delay]
-    # The first choice is the one that a reader sees.
-    order = sorted(severity.comparisons, key=lambda delay: delay != severity.delay)
     figures = surveys.survey_figures(severity, language) if usual.usable else {}
     figures |= intervals.interval_figures(severity, language)
     if severity.covid:
@@ -35,12 +33,13 @@ def severity_page(severity: Severity, language: Language) -> Page:
             "severity": severity,
             "covid": severity.covid,
             "usual": usual,
+            "studies": [usual.studies[index] for index in surveys.by_rate(usual)],
             "rate": partial(surveys.rate, language),
             "survey_name": partial(surveys.survey_name, language, severity),
-            "delays": [(delay, _delay_label(delay, language)) for delay in order],
+            "delays": {delay: _delay_label(delay, language) for delay in severity.comparisons},
             "sizes": [(str(size), language.number(size)) for size in COVERAGE_SIZES],
             "combiners": COMBINERS,
-            "headline": HEADLINE,
+            "headline": severity.headline,
             "methods": METHODS,
             "recommended": RECOMMENDED,
             "survey_day": SURVEY_DAY,
@@ -64,5 +63,5 @@ def _covid_figures(covid: CovidDepth, language: Language) -> dict[str, go.Figure
 def _delay_label(delay: str, language: Language) -> str:
     _ = language.gettext
     if delay in (BEST, UNSTATED):
-        return _("Best for each") if delay == BEST else _("As given")
+        return _("Best") if delay == BEST else _("As given")
     return language.ngettext("%(n)s day", "%(n)s days", int(delay)) % {"n": delay}

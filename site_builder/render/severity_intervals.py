@@ -19,6 +19,8 @@ from site_builder.render.severity_surveys import Row, forest, rate
 from site_builder.render.theme import Colour
 from site_builder.severity.intervals import METHODS, RECOMMENDED
 
+_ROOM_FOR_LAST_TICK = {"r": 22}
+
 
 def interval_figures(severity: Severity, language: Language) -> dict[str, go.Figure]:
     figures = {
@@ -72,7 +74,7 @@ def _coverage(severity: Severity, size: int, language: Language) -> go.Figure:
             "domain": [max(top - 0.155, 0), top],
             "range": [78, 101],
             "tickvals": [80, 95],
-            "ticksuffix": "%",
+            "ticktext": [language.percent(0.8), language.percent(0.95)],
             "fixedrange": True,
         }
         shapes.append(level_line(95, axis))
@@ -94,6 +96,7 @@ def _coverage(severity: Severity, size: int, language: Language) -> go.Figure:
         shapes=shapes,
         annotations=titles,
         showlegend=False,
+        margin=_ROOM_FOR_LAST_TICK,
         **layout,
     )
 
@@ -121,7 +124,9 @@ def ends_by_deaths(covid: CovidDepth, language: Language) -> go.Figure:
     ]
     x_axis = {"type": "log", "dtick": 1, "title": language.gettext("Deaths")}
     y_axis = {"range": [-1, 4], "ticksuffix": "×"}
-    return theme.figure(*traces, xaxis=x_axis, yaxis=y_axis, shapes=[level_line(1)])
+    return theme.figure(
+        *traces, xaxis=x_axis, yaxis=y_axis, shapes=[level_line(1)], margin=_ROOM_FOR_LAST_TICK
+    )
 
 
 def regions(found: Regions, x_title: str, y_title: str, language: Language) -> go.Figure:

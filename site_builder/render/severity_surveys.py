@@ -9,15 +9,16 @@ import numpy as np
 import plotly.graph_objects as go
 
 from site_builder.analysis.severity import Severity
-from site_builder.analysis.severity_surveys import Study
+from site_builder.analysis.severity_surveys import Comparison, Study
 from site_builder.render import theme
 from site_builder.render.language import Language
 from site_builder.render.theme import Colour
-from site_builder.severity.combining import COMBINERS, HEADLINE
+from site_builder.severity.combining import COMBINERS
 from site_builder.severity.density import Density
 from site_builder.severity.model import Interval
 
 _ROW_PIXELS = 25
+_VALUE_PIXELS = 50
 _LONGEST_LABEL = 22
 _MOST_DECADES = 4
 
@@ -42,14 +43,20 @@ def survey_name(language: Language, severity: Severity, study: Study) -> str:
     return language.gettext(study.record.name) if severity.covid else study.record.name
 
 
+def by_rate(comparison: Comparison) -> list[int]:
+    """The surveys' positions from the lowest rate up, and last those without one."""
+    rates = [study.interval.estimate or math.inf for study in comparison.studies]
+    return sorted(range(len(rates)), key=rates.__getitem__)
+
+
 def survey_figures(severity: Severity, language: Language) -> dict[str, go.Figure]:
     _ = language.gettext
     # One order and one axis for all delays, so that the switch moves nothing but the rates.
-    usual = severity.comparisons[severity.delay].studies
-    order = sorted(range(len(usual)), key=lambda index: usual[index].interval.estimate or math.inf)
+    order = by_rate(severity.comparisons[severity.delay])
     shown = [study.interval for each in severity.comparisons.values() for study in each.studies]
     axis = _log_axis(shown, language)
-    figures = {}
+    headline, figures = severity.headline, {}
+    colours = {headline: Colour.RED}
     for delay, comparison in severity.comparisons.items():
         studies = [comparison.studies[index] for index in order]
         names = [survey_name(language, severity, study) for study in studies]
@@ -59,30 +66,28 @@ def survey_figures(severity: Severity, language: Language) -> dict[str, go.Figur
         together = None
         if len(comparison.usable) > 1:
             rows += [Row(""), Row(_("Combined"))] + [
-                Row(_(COMBINERS[key].name), found, _emphasis(key), "diamond")
+                Row(_(COMBINERS[key].name), found, colours.get(key, Colour.MUTED), "diamond")
                 for key, found in combined.intervals.items()
             ]
-            together = (_(COMBINERS[HEADLINE].name), combined.densities[HEADLINE])
-        figures[f"forest:{delay}"] = forest(rows, axis, language)
+            together = (_(COMBINERS[headline].name), combined.densities[headline])
+        figures[f"forest:{delay}"] = forest(rows, axis, language, with_values=True)
         figures[f"posteriors:{delay}"] = _ridges(curves, together, axis)
     return figures
-
-
-def _emphasis(combiner: str) -> Colour:
-    return Colour.RED if combiner == HEADLINE else Colour.MUTED
 
 
 def _log_axis(intervals: Sequence[Interval], language: Language) -> dict[str, Any]:
     ends = [100 * end for found in intervals for end in (found.lo, found.hi) if end and end > 0]
     top = math.log10(max(ends)) + 0.1
     bottom = max(math.log10(min(ends)) - 0.1, top - _MOST_DECADES)
-    axis = {"type": "log", "range": [bottom, top], "showgrid": True, "tickangle": 0}
+    axis = {"type": "log", "range": [bottom, top], "showgrid": True}
     if top - bottom < 1:
         return axis | {"ticksuffix": "%"}
     decades = range(math.floor(bottom), math.ceil(top) + 1)
-    steps = (1, 3) if top - bottom < 2.5 else (1,)
+    steps = (1, 3) if top - bottom < 1.6 else (1,)  # more labels would collide on a phone
     ticks = [step * 10.0**decade for decade in decades for step in steps]
-    return axis | {"tickvals": ticks, "ticktext": [rate(language, t / 100, 1) for t in ticks]}
+    labels = [rate(language, tick / 100, 1) for tick in ticks]
+    minor = {"dtick": "D1", "ticks": "outside", "ticklen": 3, "tickcolor": Colour.MUTED.value}
+    return axis | {"tickvals": ticks, "ticktext": labels, "minor": minor}
 
 
 def _row_axis(labels: Sequence[str], headroom: float = 0.6) -> dict[str, Any]:
@@ -101,8 +106,10 @@ def _label(text: str) -> str:
     return "<br>".join(map(theme.plain, lines))
 
 
-def forest(rows: Sequence[Row], axis: dict[str, Any], language: Language) -> go.Figure:
-    """Each interval as a line, with its estimate as a mark."""
+def forest(
+    rows: Sequence[Row], axis: dict[str, Any], language: Language, *, with_values: bool = False
+) -> go.Figure:
+    """Each interval as a line, with its estimate as a mark. The red one runs behind them all."""
     least = 10 ** axis["range"][0] / 10 if axis.get("type") == "log" else -math.inf
     traces = []
     for colour, symbol in dict.fromkeys((row.colour, row.symbol) for row in rows):
@@ -129,16 +136,40 @@ def forest(rows: Sequence[Row], axis: dict[str, Any], language: Language) -> go.
                 x=marks, y=places, mode="markers", marker=marker, text=texts, hoverinfo="text"
             ),
         ]
-    labels = [_label(row.label) if row.interval else f"<b>{_label(row.label)}</b>" for row in rows]
+    labels = [_styled(row, _label(row.label)) for row in rows]
     pitch = _ROW_PIXELS + 8 * any("<br>" in label for label in labels)
     return theme.figure(
         *traces,
         height=pitch * len(rows) + 50,
         xaxis=axis,
         yaxis=_row_axis(labels),
+        shapes=[_band(row.interval) for row in rows if row.interval and row.colour == Colour.RED],
+        annotations=_values(rows, language) if with_values else [],
+        margin={"r": _VALUE_PIXELS} if with_values else {},
         showlegend=False,
         hovermode="y",
     )
+
+
+def _styled(row: Row, text: str) -> str:
+    # Plotly would measure an empty tag from the chart's edge, and widen the margin by it.
+    return f"<b>{text}</b>" if text and (row.interval is None or row.colour == Colour.RED) else text
+
+
+def _band(interval: Interval) -> dict[str, Any]:
+    lo, hi = (100 * (end or 0.0) for end in (interval.lo, interval.hi))
+    place = {"type": "rect", "x0": lo, "x1": hi, "yref": "paper", "y0": 0, "y1": 1}
+    return place | {"layer": "below", "fillcolor": Colour.RED.faded(10), "line": {"width": 0}}
+
+
+def _values(rows: Sequence[Row], language: Language) -> list[dict[str, Any]]:
+    column = {"xref": "paper", "x": 1, "xanchor": "right", "xshift": _VALUE_PIXELS}
+    style = {"showarrow": False, "font": {"color": Colour.INK.value}}
+    return [
+        column | style | {"y": place, "text": _styled(row, rate(language, row.interval.estimate))}
+        for place, row in enumerate(rows)
+        if row.interval
+    ]
 
 
 def _ridges(

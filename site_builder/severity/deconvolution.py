@@ -28,7 +28,10 @@ def deconvolve(reports: Floats, kernel: Floats, guess: Floats | None = None) -> 
     free = np.ones(days, dtype=np.bool_) if guess is None else guess > 0
     tolerance = 1e-9 * target.max()
     for _ in range(_MOST_EXCHANGES):
-        x, slope = _solve(bands, target, free)
+        try:
+            x, slope = _solve(bands, target, free)
+        except np.linalg.LinAlgError:  # the series is hardly longer than the shortest delay
+            break
         wrong = np.where(free, x, slope) < -tolerance
         if not wrong.any():
             return np.maximum(x, 0)

@@ -13,7 +13,7 @@ from site_builder.errors import InputError
 from site_builder.messages import translatable
 from site_builder.severity.beta import JEFFREYS
 from site_builder.severity.density import Density, mass, normalised
-from site_builder.severity.model import NO_POSITIVES, Survey, UndefinedError
+from site_builder.severity.model import NO_POSITIVES, TOO_MANY_DEATHS, Survey, UndefinedError
 
 ScalePrior = Literal["normal", "gamma"]
 
@@ -105,7 +105,7 @@ def _limited_density(survey: Survey, max_ifr: float, law: ScalePrior = "normal")
     values = whole.at(rates)
     kept = mass(rates, values)
     if kept < 0.5:
-        raise UndefinedError(_BEYOND_LIMIT)
+        raise UndefinedError(_BEYOND_LIMIT if max_ifr < 1 else TOO_MANY_DEATHS)
     return normalised(rates, values, removed=max(1 - kept, 0.0))
 
 

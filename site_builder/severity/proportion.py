@@ -1,5 +1,6 @@
 """Intervals for one binomial proportion: k of n. All but the Neyman belt take arrays of k."""
 
+import functools
 import math
 from collections.abc import Callable
 
@@ -85,17 +86,22 @@ def mid_p(k: Counts, n: float, level: float) -> Ends:
 def neyman_belt(k: Counts, n: float, level: float) -> Ends:
     """Feldman and Cousins' ordering, with the binomial mass summed rather than simulated."""
 
-    def accepted(p: Floats) -> Bools:
-        return _mass_ranked_before(float(k), n, p) < level
+    return _belt(float(k), n, level)
 
+
+@functools.lru_cache(maxsize=256)  # a coverage study asks for each count of deaths many times
+def _belt(k: float, n: float, level: float) -> Ends:
     def outermost(grid: Floats) -> Floats:
-        # The accepted set can have gaps, so bisection alone could stop too early.
-        last = min(int(np.flatnonzero(accepted(grid)).max(initial=0)), grid.size - 2)
-        return boundary(accepted, grid[last], grid[last + 1])
+        # The accepted set can have gaps, so bisection could stop too early.
+        for _ in range(4):
+            accepted = np.flatnonzero(_mass_ranked_before(k, n, grid) < level)
+            last = min(int(accepted.max(initial=0)), grid.size - 2)
+            grid = np.linspace(grid[last], grid[last + 1], 40)
+        return np.asarray(grid[0])
 
     # By Chernoff's bound, nothing is accepted beyond this deviance.
     least, most = map(float, _within_deviance(k, n, 2 * math.log(2 / (1 - level))))
-    observed = float(k) / n
+    observed = k / n
     lo = outermost(np.geomspace(observed, least, _BELT_POINTS)) if k else np.zeros(())
     return _closed(k, n, lo, outermost(np.linspace(observed, most, _BELT_POINTS)))
 
@@ -112,10 +118,11 @@ def beta_quantile(a: Counts, b: Counts, share: float) -> Floats:
 def _mass_ranked_before(k: float, n: float, p: Floats) -> Floats:
     """The mass of the counts that fit p better than k does: those between k and its mirror."""
     own, rising = deviance(k, n, p), n * p > k
-    mirror = boundary(
-        lambda count: deviance(count, n, p) < own, n * p, np.where(rising, float(n), 0.0)
-    )
-    # The bisection ends a hair from a whole count, which is then judged by itself.
+    # By Bernstein's inequality, no count further out has so small a deviance.
+    reach = np.sqrt(own.clip(0) * n * p * (1 - p)) + own + 1
+    furthest = np.clip(n * p + np.where(rising, reach, -reach), 0, n)
+    mirror = boundary(lambda count: deviance(count, n, p) < own, n * p, furthest, within=0.1)
+    # The whole count nearest to the border is judged by itself.
     nearest = np.round(mirror)
     mirror = np.where(deviance(nearest, n, p) < own, nearest, nearest - np.where(rising, 1, -1))
     first, last = np.where(rising, k + 1, mirror), np.where(rising, mirror, k - 1)

@@ -149,14 +149,13 @@ def correct_for_delay(
     used = reports[: central.infections.size - LEAD_DAYS]
     random = np.random.default_rng(abs(seed))
 
-    def replicate() -> Floats:
-        kernels = _perturbed(delays, convention, random)
-        fit = reconstruction.fit(random.poisson(used) * 1.0, kernels, central)
-        if convention == "table8_convention":
-            fit = replace(fit, kernels=_perturbed(delays, convention, random))
+    def replicate(errors: Floats) -> Floats:
+        fit = reconstruction.fit(random.poisson(used) * 1.0, _perturbed(delays, errors[0]), central)
+        if convention == "table8_convention":  # it draws the delays anew for ψ
+            fit = replace(fit, kernels=_perturbed(delays, errors[1]))
         return fit.psi(days)
 
-    draws = np.array([replicate() for _ in range(replicates)])
+    draws = np.array([replicate(errors) for errors in _errors(convention, replicates, random)])
     try:
         middle, early, late = _matches(draws, died, days, convention)
     except UndefinedError as reason:
@@ -173,9 +172,17 @@ def correct_for_delay(
     return Readout(counted, uncertainty, middle.delay, (early.delay, late.delay), psi, note)
 
 
-def _perturbed(delays: Delays, convention: Convention, random: np.random.Generator) -> Kernels:
-    shape = (len(delays), 2)
-    errors = random.standard_normal(shape) if convention == "gaussian" else random.random(shape)
+def _errors(convention: Convention, replicates: int, random: np.random.Generator) -> Floats:
+    """For each replicate, two sets of errors of every delay's mean and sd, in uncertainties."""
+    shape = (2, len(Delays._fields), 2)
+    if convention == "table8_convention":
+        return random.random((replicates, *shape))
+    # In mirrored pairs, so that the median hardly depends on the seed.
+    half = random.standard_normal(((replicates + 1) // 2, *shape))
+    return np.concatenate((half, -half))[:replicates]
+
+
+def _perturbed(delays: Delays, errors: Floats) -> Kernels:
     moved = (
         Delay(max(d.mean + d.mean_uncertainty * a, 0.1), max(d.sd + d.sd_uncertainty * b, 0.1))
         for d, (a, b) in zip(delays, errors, strict=True)

@@ -49,5 +49,6 @@ PRINTED_SURVEYS = tuple(
     )
     for name, first, last, population, tested, positives, deaths, delay, percent in _ROWS
 )
-GANGELT = next(record for record in PRINTED_SURVEYS if record.name == "Gangelt")
+_BY_NAME = {record.name: record for record in PRINTED_SURVEYS}
+GANGELT, LOS_ANGELES = _BY_NAME["Gangelt"], _BY_NAME["Los Angeles"]
 MAX_IFR = 0.04  # where the posteriors must be cut to give the paper's tables

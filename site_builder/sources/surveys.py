@@ -179,6 +179,8 @@ def _deaths(frame: Frame, column: int, columns: Mapping[str, int]) -> Floats:
             parts = re.fullmatch(r"\d+([.,])\d+", text)
             if isinstance(cell, float):
                 return cell
+            if re.fullmatch(r"\d[.,]\d+[eE][-+]?\d+", text):
+                return float(text.replace(",", "."))
             if not parts:
                 return float(parse_counts([cell], lambda _: locate(index))[0])
             if not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
