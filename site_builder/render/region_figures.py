@@ -15,9 +15,10 @@ from site_builder.analysis.results import Study
 from site_builder.cleaning import Repair
 from site_builder.cleaning.wording import WORDING
 from site_builder.dispersion import Flag
-from site_builder.dispersion.offspring import REPORTING_RATES
+from site_builder.dispersion.offspring import MIDDLE_RATE
 from site_builder.render import theme
 from site_builder.render.language import Language
+from site_builder.render.superspreading_figures import RATE_LOOKS
 from site_builder.render.theme import DASHES, SERIES, Colour
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Method
@@ -146,7 +147,7 @@ def _repair_marks(weekly: bool, language: Language) -> go.Scatter:
     _ = language.gettext
     words = {kind.name.lower(): _(WORDING[kind].label) for kind in WORDING if kind != Repair.WEEKLY}
     published = _("published: %(count)s") % {"count": "%{customdata[1]:,}"}
-    meta = {"y": "date", "at": 0.985, "rows": {"note": list(words)}, "when": "alone"}
+    meta = {"y": "date", "at": 0.975, "rows": {"note": list(words)}, "when": "alone"}
     return go.Scatter(
         name=_("Repaired or left out"),
         mode="markers",
@@ -239,13 +240,12 @@ def _fatality(language: Language) -> go.Figure:
 def _dispersion(language: Language) -> go.Figure:
     _ = language.gettext
     traces = []
-    for rate, colour, dash in zip(REPORTING_RATES, SERIES, DASHES, strict=False):
-        meta = {"table": "dispersion", "rows": {"p0": [rate]}, "unless": _NOT_ABOUT_INDIVIDUALS}
+    for rate, (colour, dash) in RATE_LOOKS.items():
+        meta: dict[str, Any] = {"table": "dispersion", "rows": {"p0": [rate]}}
+        meta |= {"unless": _NOT_ABOUT_INDIVIDUALS}
         name = _("%(rate)s reported") % {"rate": language.percent(rate)}
-        traces += [
-            *_band("r_lo", "r_hi", colour, None, 12, **meta),
-            _line(
-                name, colour, _INTERVAL.format(".3~r"), dash, y="r", also=["r_lo", "r_hi"], **meta
-            ),
-        ]
+        if rate == MIDDLE_RATE:  # three bands would blur into one
+            traces += _band("r_lo", "r_hi", colour, _("95% interval"), **meta)
+        hover = _INTERVAL.format(".3~r")
+        traces.append(_line(name, colour, hover, dash, y="r", also=["r_lo", "r_hi"], **meta))
     return _figure(*traces, height=260, counts=True, fromZero=True, cap=1)

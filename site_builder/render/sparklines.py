@@ -1,10 +1,10 @@
-"""A series as a small SVG path, 2 units a step and 20 high."""
+"""A series as a small SVG path, 2 units a step and 60 high."""
 
 import numpy as np
 
 from site_builder.arrays import Floats
 
-_HEIGHT = 20
+_HEIGHT = 60
 
 
 def spark_path(values: Floats) -> str:

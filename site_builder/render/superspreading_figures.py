@@ -19,7 +19,7 @@ from site_builder.render.language import Language
 from site_builder.render.theme import Colour
 
 _MOST_POINTS = 360  # the values are weekly means, so a long series loses little by thinning
-_LOOKS = dict(
+RATE_LOOKS = dict(
     zip(
         REPORTING_RATES,
         ((Colour.GREEN, "dot"), (Colour.BLUE, "solid"), (Colour.RED, "dash")),
@@ -67,7 +67,7 @@ class StudyFigures:
     ) -> go.Figure:
         traces = []
         for rate, values in by_rate.items():
-            traces += self._partly_grey(values, self._reported(rate), *_LOOKS[rate], digits)
+            traces += self._partly_grey(values, self._reported(rate), *RATE_LOOKS[rate], digits)
         return self._timeline(*traces, *self._grey_key(), height=height, yaxis=yaxis)
 
     def _adjusted(self) -> go.Figure:
@@ -91,7 +91,7 @@ class StudyFigures:
     def _lorenz(self) -> go.Figure:
         _ = self._language.gettext
         lines = [
-            _line(LORENZ_POINTS, typical.lorenz, self._reported(rate), *_LOOKS[rate], ".0%")
+            _line(LORENZ_POINTS, typical.lorenz, self._reported(rate), *RATE_LOOKS[rate], ".0%")
             for rate, typical in self._study.typical.items()
         ]
         alike = _line([0, 1], [0, 1], _("All cases alike"), Colour.MUTED, "dashdot", "", width=1)
@@ -146,7 +146,7 @@ class StudyFigures:
         bands: list[go.Scatter] = []
         lines = []
         for rate in TRACING_RATES:
-            scenario, (colour, dash) = tracing.scenarios[rate, size], _LOOKS[rate]
+            scenario, (colour, dash) = tracing.scenarios[rate, size], RATE_LOOKS[rate]
             name = _("Traced, %(rate)s reported") % {"rate": self._language.percent(rate)}
             bands += theme.band(x, scenario.lo, scenario.hi, colour, opacity=14)
             lines.append(_line(x, scenario.expected, name, colour, dash, ",.0f", width=2.2))

@@ -19,11 +19,17 @@ for (const chart of document.querySelectorAll(".chart")) {
   };
 
   if (choices) press(choices, choice);
-  onChoice(choices, (value) => {
-    choice = value;
-    keepView({ [name]: value });
-    redraw();
-  });
+  // A place that is chosen for one chart holds for all that offer it.
+  for (const other of document.querySelectorAll(".chart .switch")) {
+    if (other.ariaLabel !== choices?.ariaLabel) continue;
+    onChoice(other, (value) => {
+      if (!offers(choices, value)) return;
+      choice = value;
+      press(choices, value);
+      keepView({ [name]: value });
+      redraw();
+    });
+  }
   plot.style.height = `${figure().layout.height}px`;
   whenSeen(chart, redraw);
 }

@@ -12,7 +12,7 @@ from tests.support import unavailable
 
 QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
 QUIET += ["--disable-background-networking", "--disable-component-update"]
-PATIENCE_MS = 60_000
+PATIENCE_MS = 60_000 if os.environ.get("CI") else 20_000
 
 
 @pytest.fixture(scope="session")
