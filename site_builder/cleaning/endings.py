@@ -71,6 +71,8 @@ def _sudden_drops(ledger: Ledger) -> tuple[Ints, Ints]:
         )
     usual = mean_between(cases, starts - 7, stops - 7) * np.minimum(growth, 1)
     sudden = (lengths >= 2) & (usual >= SMALLEST_DROP)
+    span = ledger.span[starts]
+    sudden &= (span == 1) | (span == np.inf) | (ledger.block[starts] > 0)  # whole reports only
     sudden &= mean_between(cases, starts, stops) * DROP <= usual
     return starts[sudden], stops[sudden]
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from site_builder.cleaning import Repair
 from site_builder.rt.generation_time import generation_time
 from site_builder.simulate.renewal import changing_r, report, simulate
 
@@ -113,3 +114,8 @@ FAULTS = {
     "weekly, one revision": (lambda x, t: added(rhythm(x, t, {6}), {t + 20: -60_000}), 0.25),
     "fortnightly": (lambda x, t: rhythm(x, t, {13}, period=14), 0.25),
 }
+
+
+def notes_of(notes):
+    """The name of each repaired day's note, by day."""
+    return {day: Repair(note).name.lower() for day, note in enumerate(notes) if note}
