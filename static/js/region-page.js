@@ -25,9 +25,10 @@ async function redraw(chart) {
   const state = { ...view, dates: period.dates };
   const { figure, isEmpty } = regionFigure(chart.dataset.figure, look, region, state);
   chart.querySelector(".plot-empty").hidden = !isEmpty;
+  const isFirst = !seen.has(chart);
+  seen.add(chart); // now, so that a change of view while plotly.js loads is not lost
   await draw(plot, figure, look);
-  if (seen.has(chart)) return;
-  seen.add(chart);
+  if (!isFirst) return;
   plot.on("plotly_doubleclick", () => period.showLast("all"));
   plot.on("plotly_relayout", ({ "xaxis.range[0]": from, "xaxis.range[1]": to }) => {
     if (from && to) period.show(from.slice(0, 10), to.slice(0, 10));

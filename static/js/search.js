@@ -87,7 +87,8 @@ export function attachSearch(input, chosen, wanted = () => true) {
     chosen(matches[index]);
   }
 
-  let suggesting = Promise.resolve();
+  // On a slow connection the reader may have typed before this script came.
+  let suggesting = input.value ? suggest() : Promise.resolve();
   for (const type of ["input", "focus"]) {
     input.addEventListener(type, () => {
       suggesting = suggest();

@@ -6,7 +6,7 @@ def draw_all(page):
     plots = page.locator(".plot").all()
     for plot in plots:
         plot.scroll_into_view_if_needed()
-        plot.locator(".trace").first.wait_for(state="attached")
+        plot.locator(".trace, .contour").first.wait_for(state="attached")
     return len(plots)
 
 

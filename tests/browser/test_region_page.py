@@ -58,6 +58,7 @@ def test_the_view_is_shared_by_all_charts_and_kept_in_the_url(visit, demo_site):
 def test_comparing_with_another_place(visit, demo_site):
     page = visit(demo_site, PAGE)
     page.get_by_label("Compare with another place").first.fill("quillh")
+    expect(page.get_by_role("option", name="Quillhaven")).to_be_visible()
     page.keyboard.press("Enter")
     for figure in ("cases", "r"):
         until(page, figure, "plot.data.some((trace) => trace.name === 'Quillhaven')")
