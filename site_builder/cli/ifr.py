@@ -1,5 +1,6 @@
 """``rt-atlas ifr``: the infection fatality rate of one survey, or of a table of them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -12,9 +13,10 @@ _TABLE = ("date_column", "count_column", "deaths_column", "where", "cumulative",
 _CORRECTION = ("fit", "half_life", "kernel", "seed")
 _SERIES = ("deaths_series", "first", "last", *_TABLE, *_CORRECTION)
 _DAY = click.DateTime(["%Y-%m-%d"])
+_Handler = Callable[..., None]
 
 
-def _number(flag: str, metavar: str, text: str) -> Any:
+def _number(flag: str, metavar: str, text: str) -> Callable[[_Handler], _Handler]:
     return click.option(flag, type=float, metavar=metavar, help=text)
 
 

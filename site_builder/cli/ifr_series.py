@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from site_builder.cli.ifr_report import Flags, percent
-from site_builder.cli.table_options import _conditions
+from site_builder.cli.table_options import parse_where
 from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.severity.kernels import COVID_DELAYS, Delay, Delays
@@ -66,7 +66,7 @@ def _table_options(given: Flags) -> TableOptions:
         date_column=given["date_column"],
         count_column=given["count_column"],
         deaths_column=given["deaths_column"],
-        where=_conditions(given["where"]),
+        where=parse_where(given["where"]),
         cumulative=given["cumulative"],
         date_format=given["date_format"],
         sheet=given["sheet"],

@@ -85,7 +85,8 @@ def _parse_k(text: str | None) -> float | Literal["random"] | None:
     return k
 
 
-def _conditions(pairs: tuple[str, ...]) -> dict[str, str]:
+def parse_where(pairs: tuple[str, ...]) -> dict[str, str]:
+    """The value that each column must have, from the repeats of ``--where``."""
     conditions: dict[str, str] = {}
     for pair in pairs:
         column, equals, value = pair.partition("=")
@@ -145,7 +146,7 @@ def table_options(command: Callable[..., None]) -> Callable[..., None]:
     def with_table(file: str, out: Path | None, **given: Any) -> None:
         if out and out.exists() and Path(file).exists() and out.samefile(file):
             raise InputError(f"--out: {out} is the table itself. Choose another file.")
-        given["where"] = _conditions(given["where"])
+        given["where"] = parse_where(given["where"])
         keys = [key.name for key in fields(TableOptions) if key.name in given]
         options = TableOptions(**{key: given.pop(key) for key in keys})
         shared = (given.pop(key) for key in ("generation_time", "raw", "seed"))

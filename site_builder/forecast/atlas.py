@@ -162,7 +162,7 @@ def _error(ratio: Floats) -> Floats:
     Near 1 this is the logarithm, but a logarithm's heavy tail would put upper quantiles at
     hundreds of times the median.
     """
-    return 2 * (np.sqrt(ratio) - 1)
+    return np.asarray(2 * (np.sqrt(ratio) - 1))
 
 
 def _ratio(error: Floats) -> Floats:

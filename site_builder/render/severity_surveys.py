@@ -183,7 +183,8 @@ def _ridges(
     for place, (_name, density) in enumerate(rows):
         if density is None:
             continue
-        rates = np.geomspace(*density.quantile([5e-4, 1 - 5e-4]), 70)
+        lowest, highest = density.quantile([5e-4, 1 - 5e-4])
+        rates = np.geomspace(lowest, highest, 70)
         heights = density.at(rates) * rates
         colour = Colour.BLUE if place < len(curves) else Colour.RED
         traces.append(

@@ -33,7 +33,7 @@ class _Resamples:
 
     def _share(self, most_deaths: Floats) -> Floats:
         index = np.clip(most_deaths - self._deaths[0] + 1, 0, self._deaths.size).astype(np.int64)
-        return self._deaths_below[index] @ self._masses
+        return np.asarray(self._deaths_below[index] @ self._masses)
 
     def bias(self) -> float:
         """The normal score of the estimate among the resamples. Ties count half."""
@@ -57,7 +57,8 @@ class _Resamples:
 
 
 def _scores(level: float) -> Floats:
-    return np.array([-1.0, 1.0]) * z_score(level)
+    z = z_score(level)
+    return np.array([-z, z])
 
 
 def percentile(survey: Survey, level: float) -> tuple[float, float]:

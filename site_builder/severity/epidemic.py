@@ -51,7 +51,9 @@ class Epidemic:
         dead = np.append(np.cumsum(self.fatal), np.full(LONGEST_DELAY, np.nan))
         positive = self.seropositive[days + LEAD_DAYS, None]
         later = dead[days[:, None] + LEAD_DAYS + np.arange(LONGEST_DELAY + 1)]
-        return np.divide(later, positive, out=np.full(later.shape, np.nan), where=positive > 1e-9)
+        psi = np.full(later.shape, np.nan)
+        np.divide(later, positive, out=psi, where=positive > 1e-9)
+        return psi
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ class Reconstruction:
         recent = np.pad(np.nan_to_num(reports[settled:]), (LEAD_DAYS, 0))
         start = None if guess is None else guess.infections[settled:]
         infections = np.pad(deconvolve(recent, kernel, start), (settled, 0))
-        first = max(LEAD_DAYS - round(np.arange(kernel.size) @ kernel), 0)
+        first = max(LEAD_DAYS - round(float(np.arange(kernel.size) @ kernel)), 0)
         infections[first : first + settled] += reports[:settled]
         return Epidemic(infections, kernels, self.half_life)
 

@@ -110,7 +110,8 @@ def _until_reported(due: Floats, deaths: Floats) -> Floats:
     days = np.arange(due.size)
     last_report = np.maximum.accumulate(np.where(deaths > 0, days, -1))
     settled = np.maximum(last_report, days - _LONGEST_SILENCE_DAYS)
-    return np.diff(np.concatenate(([0.0], np.cumsum(due)))[settled + 1], prepend=0.0)
+    so_far = np.concatenate(([0.0], np.cumsum(due)))
+    return np.asarray(np.diff(so_far[settled + 1], prepend=0.0))
 
 
 def _dispersion(deaths: Floats, due: Floats) -> Floats:

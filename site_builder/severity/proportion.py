@@ -108,7 +108,7 @@ def _belt(k: float, n: float, level: float) -> Ends:
 
 def beta_quantile(a: Counts, b: Counts, share: float) -> Floats:
     """SciPy's own inverse can miss by far when a and b differ by many orders of magnitude."""
-    quantile = np.asarray(betaincinv(a, b, share))
+    quantile = np.asarray(betaincinv(a, b, share), dtype=np.float64)
     if (np.abs(betainc(a, b, quantile) - share) < 1e-9).all():
         return quantile
     far = np.full(quantile.shape, FAR_LOG)

@@ -150,7 +150,8 @@ def correct_for_delay(
     random = np.random.default_rng(abs(seed))
 
     def replicate(errors: Floats) -> Floats:
-        fit = reconstruction.fit(random.poisson(used) * 1.0, _perturbed(delays, errors[0]), central)
+        redrawn = random.poisson(used).astype(np.float64)
+        fit = reconstruction.fit(redrawn, _perturbed(delays, errors[0]), central)
         if convention == "table8_convention":  # it draws the delays anew for ψ
             fit = replace(fit, kernels=_perturbed(delays, errors[1]))
         return fit.psi(days)
