@@ -64,7 +64,8 @@ def headline(label: str, interval: Interval, level: float) -> str:
     if interval.lo is None:
         return f"{label}: undefined. {interval.note}"
     estimate, (lo, hi) = percent(interval.estimate, digits_for(interval)), ends(interval)
-    return f"{label}: {estimate} ({100 * level:g}% interval {lo} to {hi}) {interval.note}".strip()
+    result = f"{label}: {estimate} ({100 * level:g}% interval {lo} to {hi})"
+    return f"{result}. {interval.note}" if interval.note else result
 
 
 def remark(interval: Interval) -> str:

@@ -39,6 +39,8 @@ def report_survey(given: report.Flags) -> None:
     intervals = ifr_intervals(survey, level)
     if assay or deaths.uncertainty or given["max_ifr"] is not None:
         intervals = {_SYSTEMATIC: _systematic(survey, given, remarks)} | intervals
+    if given["scale_prior"] != "normal" and not (assay or deaths.uncertainty):
+        note("--scale-prior has no effect without test errors or a delay correction.")
     if reason:
         intervals = dict.fromkeys(intervals, Interval(None, note=reason))
     elif survey.positives and not survey.deaths:
@@ -123,3 +125,7 @@ def _write_delays(survey: Survey, deaths: Deaths) -> None:
         rows.append([f"{days} days", f"{count:,.1f}", uncorrected, f"{psi:.2f}", corrected])
     header = ("Counted after", "Deaths", "Uncorrected", "Bias", "Corrected")
     report.write_table(header, rows, ">>>>>")
+    report.write_paragraph(
+        "Bias is the factor by which counting deaths on that day overstates the rate. The "
+        "corrected rates should roughly agree; if not, the delays do not fit this series."
+    )

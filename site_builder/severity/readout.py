@@ -24,7 +24,10 @@ Convention = Literal["gaussian", "table8_convention"]
 
 SHOWN_DELAYS = (0, 7, 14, 21)  # the fixed delays that the paper advises showing
 _NO_INFECTIONS = "The series implies no infections before the survey."
-_AT_LIMIT = "Where no delay from 0 to 30 days matches a test day, the nearest one is scaled."
+_AT_LIMIT = (
+    "For some or all test days no delay from 0 to 30 days removes the bias, so the deaths at the "
+    "nearest one are divided by what remains of it."
+)
 _ENDS_EARLY = "The series ends before all of the survey's deaths are in, so they are scaled up."
 _RISES_STEEPLY = (
     "Later counts are too high to be fitted together with those around the survey, so they are "

@@ -9,8 +9,20 @@ from site_builder.arrays import Floats, Ints
 from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.model import on_calendar
+from site_builder.sources.table import headers
+from site_builder.sources.table.frame import Frame, find_frame
+from site_builder.sources.table.grid import load, read_grid
+from site_builder.sources.table.layout import find_layout
 from site_builder.sources.table.options import TableOptions
-from site_builder.sources.table.reader import read_table
+from site_builder.sources.table.records import read_records
+from site_builder.sources.table.regions import side_by_side
+from site_builder.sources.table.rhythm import week_ends
+from site_builder.sources.table.series import gather_series
+
+_DEATHS = frozenset({
+    "deaths", "death", "dead", "died", "todesfalle", "todesfaelle", "todesfall", "tote",
+    "verstorbene", "morti", "deceduti", "decessi",
+})  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,15 +57,9 @@ def read_survey_series(
     # After a gap in running totals, the next total holds the gap's counts.
     options = replace(options, absent="zero" if options.cumulative else None)
     if deaths_path:
-        of_deaths = replace(options, count_column=options.deaths_column or options.count_column)
-        columns = _read(path, replace(options, deaths_column=None), "cases") if with_cases else []
-        columns += _read(deaths_path, replace(of_deaths, deaths_column=None), "deaths")
+        columns = _from_two_tables(path if with_cases else None, deaths_path, options)
     else:
-        deaths = options.deaths_column or "deaths"
-        cases = options.count_column if with_cases else deaths
-        columns = _read(path, replace(options, count_column=cases, deaths_column=deaths), "cases")
-        columns = columns if with_cases else columns[1:]
-        _warn_if_cumulative(columns[-1])
+        columns = _from_one_table(path, options, with_cases=with_cases)
     for column in columns:
         _check(column, period, cumulative=options.cumulative)
     start = min(column.start for column in columns)
@@ -63,18 +69,83 @@ def read_survey_series(
     return SurveySeries(counts[0] if with_cases else None, counts[-1], test_days)
 
 
-def _read(path: str, options: TableOptions, name: str) -> list[_Column]:
-    source = read_table(path, options)
-    if source.weekly:
-        raise InputError(f"{source.name}: found weekly counts. Give a series with a row per day.")
-    region, *others = source.regions
+def _from_one_table(path: str, options: TableOptions, *, with_cases: bool) -> list[_Column]:
+    frame = _frame(path, options)
+    deaths = _deaths_column(frame, options)
+    if deaths is None:
+        raise InputError(
+            f"{frame.header_place}: found no column 'deaths' among "
+            f"{frame.listing(range(len(frame.names)))}. Name it with --deaths-column, or give "
+            "a table of deaths with --deaths-series."
+        )
+    others = set(range(len(frame.names))) - {frame.find(deaths, "deaths_column")}
+    if with_cases and not options.count_column and not any(map(frame.holds_numbers, others)):
+        raise InputError(
+            f"{frame.header_place}: found deaths but no cases. Add a column of them, work from "
+            "the deaths alone with --fit deaths, or give a fixed --delay."
+        )
+    cases = options.count_column if with_cases else deaths
+    columns = _read(frame, replace(options, count_column=cases, deaths_column=deaths), "cases")
+    _warn_if_cumulative(columns[-1])
+    return columns if with_cases else columns[1:]
+
+
+def _from_two_tables(path: str | None, deaths_path: str, options: TableOptions) -> list[_Column]:
+    one_column = replace(options, deaths_column=None)
+    cases = _read(_frame(path, options), one_column, "cases") if path else []
+    frame = _frame(deaths_path, options)
+    deaths, twin = _deaths_column(frame, options), options.count_column
+    # Twin tables may name their counts alike, as when each region has a column.
+    has_twin = twin is not None and twin in frame.names and not headers.says(twin, headers.CASES)
+    if has_twin and deaths not in (None, twin, options.deaths_column):
+        raise InputError(
+            f"{frame.header_place}: {twin!r} and {deaths!r} could both be the deaths. "
+            "Choose with --deaths-column."
+        )
+    return cases + _read(frame, replace(one_column, count_column=deaths or twin), "deaths")
+
+
+def _frame(path: str, options: TableOptions) -> Frame:
+    return find_frame(read_grid(*load(path), options.sheet), options)
+
+
+def _deaths_column(frame: Frame, options: TableOptions) -> str | None:
+    """The column that the user named, or else the one whose header says deaths."""
+    if options.deaths_column or frame.date_columns:
+        return options.deaths_column
+    named = [
+        name
+        for name in frame.names
+        if headers.says(name, _DEATHS) and not headers.says(name, headers.RATE | headers.DATE)
+    ]
+    other_kind = headers.NEW if options.cumulative else headers.CUMULATIVE
+    fitting = [name for name in named if not headers.says(name, other_kind)]
+    fitting = [name for name in fitting if headers.fold(name) == "deaths"] or fitting
+    if named and len(fitting) != 1:
+        kind = "running totals" if options.cumulative else "daily counts"
+        raise InputError(
+            f"{frame.header_place}: cannot tell which of {', '.join(map(repr, named))} holds the "
+            f"{kind} of deaths. Name it with --deaths-column; running totals need --cumulative."
+        )
+    if fitting and headers.fold(fitting[0]) != "deaths":
+        note(f"{frame.grid.where}: reading the deaths from {fitting[0]!r}.")
+    return fitting[0] if fitting else None
+
+
+def _read(frame: Frame, options: TableOptions, name: str) -> list[_Column]:
+    where, layout = frame.grid.where, find_layout(frame, options)
+    records = read_records(frame, layout, options)
+    date_name = "" if layout.date is None else frame.names[layout.date]
+    if week_ends(records, date_name, where, options) is not None:
+        raise InputError(f"{where}: found weekly counts. Give a series with a row per day.")
+    region, *others = side_by_side(gather_series(records, None, where, options))
     if others:
         raise InputError(
-            f"{source.name}: found {len(source.regions)} regions, such as {region.name!r}. "
+            f"{where}: found {1 + len(others)} regions, such as {region.name!r}. "
             "Choose the survey's with --where COLUMN=VALUE."
         )
     return [
-        _Column(label, source.name, region.start, counts)
+        _Column(label, where, region.start, counts)
         for label, counts in ((name, region.reported), ("deaths", region.deaths))
         if counts is not None
     ]

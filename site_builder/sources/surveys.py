@@ -45,6 +45,8 @@ _LABELS = ("name", "period", "credit")  # of several such columns, the first is 
 _COUNTS = ("population", "tested", "positives")
 _REQUIRED = (*_COUNTS, "deaths")
 _FRACTIONS = (*ASSAY_KEYS, "deaths_uncertainty", "positives_uncertainty")
+# As 3,312.5 or 3.312,5: with two different marks, the last is the decimal one.
+_GROUPED_FRACTION = re.compile(r"([1-9]\d{0,2}([., ’'])\d{3}(?:\2\d{3})*)(?!\2)[.,](\d+)")
 _CORRECTED = dict.fromkeys(("1", "yes", "true", "ja", "wahr", "si", "vero"), True)
 _CORRECTED |= dict.fromkeys(("0", "no", "false", "nein", "falsch", "falso"), False)
 
@@ -181,6 +183,13 @@ def _deaths(frame: Frame, column: int, columns: Mapping[str, int]) -> Floats:
                 return cell
             if re.fullmatch(r"\d[.,]\d+[eE][-+]?\d+", text):
                 return float(text.replace(",", "."))
+            if not (is_number(cell) or is_unknown(cell)):
+                raise InputError(
+                    f"{locate(index)}: expected a number, found {text[:40]!r}. Write it as 7, or "
+                    "an average as 7.14."
+                )
+            if grouped := _GROUPED_FRACTION.fullmatch(text):
+                return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3]}")
             if not parts:
                 return float(parse_counts([cell], lambda _: locate(index))[0])
             if not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):

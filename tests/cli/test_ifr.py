@@ -68,6 +68,7 @@ def test_among_millions_the_ends_can_be_told_apart():
 
 def test_doubtful_counts_get_a_warning():
     assert "more deaths than infections" in ifr(f"{GANGELT} --deaths 9000").stdout
+    assert "no effect" in ifr(f"{GANGELT} --scale-prior gamma").stderr
     assert "more people were tested" in ifr(f"{GANGELT} --population 900").stderr
 
 
@@ -110,6 +111,33 @@ def test_two_tables_of_running_totals_give_the_same_as_one_of_days(daily, tmp_pa
     assert as_json(flags, deaths, table=totals.loc[["cases"]].to_csv()) == as_json(
         SURVEY, table=daily.to_csv()
     )
+
+
+@pytest.mark.parametrize("header", ["new_deaths", "Todesfälle", "decessi"])
+def test_the_deaths_are_found_by_their_header(daily, header):
+    flags = f"{SURVEY} --delay 7"
+    table = daily.assign(total_deaths=daily.deaths.cumsum(), death_rate=0.5)
+    result = ifr(flags, table=table.rename(columns={"deaths": header}).to_csv())
+    assert result.stdout == ifr(flags, table=daily.to_csv()).stdout
+    assert f"deaths from {header!r}" in result.stderr
+
+
+@pytest.mark.parametrize("columns", [["deaths"], ["cases", "deaths"]])
+def test_a_second_table_gives_its_deaths_and_never_its_cases(daily, tmp_path, columns):
+    daily[columns].to_csv(tmp_path / "deaths.csv")
+    flags = f"{SURVEY} --delay 7"
+    found = as_json(f"{flags} --deaths-series", tmp_path / "deaths.csv", table="")
+    assert found == as_json(flags, table=daily.to_csv())
+
+
+def test_twin_tables_share_the_count_column_unless_another_says_deaths(daily, tmp_path):
+    deaths = tmp_path / "deaths.csv"
+    by_place = pd.DataFrame({"GE": daily.deaths, "ZH": 2 * daily.deaths})
+    flags = f"{SURVEY} --delay 7 --count-column GE --deaths-series"
+    by_place.to_csv(deaths)
+    assert as_json(flags, deaths) == as_json(f"{SURVEY} --delay 7", table=daily.to_csv())
+    by_place.assign(all_deaths=3 * daily.deaths).to_csv(deaths)
+    assert "could both be the deaths" in ifr(flags, deaths, status=2).stderr
 
 
 def test_withdrawn_deaths_are_taken_off(daily):
@@ -170,6 +198,9 @@ def test_a_surveys_own_test_comes_before_the_flags():
         (f"{SURVEY} --to 2021-05-01", "daily", "runs from 2020-03-01 to 2020-05-24"),
         (f"{SURVEY} --kernel death=3", "daily", "STEP=MEAN,SD"),
         (SURVEY, "date,cases\n2020-05-10,1\n", "no column 'deaths'"),
+        (SURVEY, "date,deaths\n2020-05-10,1\n", "--fit deaths"),
+        (SURVEY, "date,cases,total_deaths\n2020-05-10,1,1\n", "running totals need --cumulative"),
+        (SURVEY, "date,cases,deaths_m,deaths_f\n2020-05-10,1,1,1\n", "--deaths-column"),
         (SURVEY, "date,region,cases,deaths\n2020-05-10,A,1,0\n2020-05-10,B,1,0\n", "--where"),
         ("--studies -", f"{HEADER}\nA,9,5,6,1\n", "row 2: positives (6) cannot exceed"),
         ("--studies mieskolainen --delay 3", None, "0, 7, 14, 21, best"),
@@ -189,4 +220,4 @@ def test_stockholms_published_files_need_no_editing(shared):
         *("--series", folder / "sweden_cases_daily.csv", "--where", "Region=Region Stockholm"),
         *("--deaths-series", folder / "sweden_deaths_daily.csv"),
     )
-    assert result.stdout.splitlines()[-3].split()[:5] == ["7", "days", "306.0", "0.507%", "1.39"]
+    assert "7 days 306.0 0.507% 1.39" in " ".join(result.stdout.split())

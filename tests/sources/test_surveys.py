@@ -54,6 +54,12 @@ def test_three_digits_after_a_mark_follow_the_other_counts(read):
     assert read(f"{header}\nA;1.250.000;900;9;7,143\n")[0].deaths[None] == 7.143
 
 
+@pytest.mark.parametrize("deaths", ["3,312.5", "3.312,5", "3 312,5", "3'312.50"])
+def test_averaged_deaths_may_have_thousands(read, deaths):
+    (record,) = read(f"{HEADER.replace(',', ';')}\nA;1250000;900;9;{deaths}\n")
+    assert record.deaths[None] == 3312.5
+
+
 def test_a_misspelt_column_is_mentioned(read, capsys):
     read(f"{HEADER},sensitivty\nA,1000,100,10,1,0.9\n")
     assert "not used: 'sensitivty'" in capsys.readouterr().err
@@ -66,6 +72,7 @@ def test_a_misspelt_column_is_mentioned(read, capsys):
         ("name,population,tested,deaths\nA,9,5,1\n", "no column 'positives'"),
         (f"{HEADER},dead\nA,9,5,1,1,1\n", "both give the deaths"),
         (f"{HEADER}\nA,9,5,1,\n", "row 2, column 'deaths': found no number"),
+        (f"{HEADER}\nA,9,5,1,about 7\n", "expected a number, found 'about 7'"),
         (f"{HEADER}\nA,9,5,1.5,1\n", "row 2, column 'positives'"),
         (f"{HEADER}\nA,90000,5,1,7.143\n", "could be thousands"),
         (f"{HEADER}\nA,12,597,919,138,7\n", "more cells than the header"),
