@@ -13,8 +13,10 @@ SMALLEST = 25.0  # cases too many, in the steadiest series; a cluster can make f
 SMALLEST_OUT_OF_NOTHING = 100.0
 RATIOS = (3.0, 10.0)  # to the expected count, in the steadiest and in the noisiest series
 DEVIATIONS = 6.0
+OUTWEIGHS = 3.0  # times all the cases of the week before and the week after
 LONG_BLOCK = 5
 LONGEST_DIP = 13
+LONGEST_SKIP = 14  # unknown days after a spike, beyond which it counts as the last report
 
 
 def remove_backlogs(ledger: Ledger) -> None:
@@ -51,7 +53,7 @@ def _excess(ledger: Ledger, starts: Ints, stops: Ints, heights: Floats) -> Float
     total = sum_per_run(ledger.cases[days], lengths)
     noise = scatter(others, starts)
     ratio = np.clip(np.exp(DEVIATIONS * noise / np.sqrt(lengths)), *RATIOS)
-    at_end = np.isnan(mean_between(others, stops, stops + 7))
+    at_end = np.isnan(mean_between(others, stops, stops + LONGEST_SKIP + 7))
     ratio[at_end] = np.maximum(ratio[at_end], 4)  # it may be the start of a wave
     usual = np.where(at_end & ~long, np.fmax(usual, _in_a_wave(others, starts, stops)), usual)
     smallest = np.where(level >= 1, SMALLEST + 100 * noise**2, SMALLEST_OUT_OF_NOTHING)
@@ -60,7 +62,9 @@ def _excess(ledger: Ledger, starts: Ints, stops: Ints, heights: Floats) -> Float
     smallest[shoulders] = np.maximum(smallest[shoulders], SMALLEST_OUT_OF_NOTHING)
     smallest[~at_end & (level < 1) & (14 * level <= total / 10)] = SMALLEST_OUT_OF_NOTHING / 2
     found = (total >= ratio * usual) & (total - usual >= smallest * np.sqrt(lengths))
-    return np.where(found & (heights >= DEVIATIONS * noise), total - usual, 0)
+    # Over several days a backlog is lower, but it still outweighs the weeks on both sides.
+    outweighs = ~at_end & (total >= OUTWEIGHS * 14 * level)
+    return np.where(found & ((heights >= DEVIATIONS * noise) | outweighs), total - usual, 0)
 
 
 def _in_a_wave(cases: Floats, starts: Ints, stops: Ints) -> Floats:
@@ -110,8 +114,11 @@ def _height(cases: Floats, start: int, stop: int, low: float, reports: int) -> f
     """The ratio of a spike to the largest day nearby; 0 if it, or its ``low`` day, is too low."""
     before = after = top = second = -1.0
     week_before = week_after = total = 0.0
+    resumed = stop
+    while resumed < stop + LONGEST_SKIP and np.isnan(cases[resumed]):
+        resumed += 1
     for step in range(7):
-        earlier, later = cases[start - 1 - step], cases[stop + step]
+        earlier, later = cases[start - 1 - step], cases[resumed + step]
         for count in (earlier, later):
             if count > second:
                 top, second = max(top, count), min(top, count)

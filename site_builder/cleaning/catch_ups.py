@@ -88,7 +88,8 @@ def _stands_out(ledger: Ledger, missed: Bools, starts: Ints, stops: Ints, blank:
     late = np.fmax(cases[stops + 1] - expected(ordinary, stops + 1), 0)
     others = mean_between(missed.astype(np.float64), starts - 14, stops + 14)
     patchy = np.rint(others * (stops - starts + 28)) > stops - starts
-    lost = ~patchy & (excess + late < missing / 4) & (missing >= SMALLEST_LOST)
+    token = cases[stops] + late < missing / 10  # no catch-up, however patchy the reports are
+    lost = (token | ~patchy & (excess + late < missing / 4)) & (missing >= SMALLEST_LOST)
     return np.where(blank, clear | (np.isnan(usual) & patchy), ~lost)
 
 

@@ -12,6 +12,7 @@ SURPRISE = 13.0  # minus the log probability at which zeros are no longer put do
 ESTABLISHED = 5.0  # cases a day, from which an outbreak does not end overnight
 NEVER_NEXT_TO_ZERO = 200.0  # cases, on both sides of it
 LONE_REPORT = 20.0  # cases, which do not come on one day with none before or after
+SMALLEST_LUMP = 5.0  # cases, after two days without any
 COLLAPSE = 25.0  # no outbreak shrinks by this factor overnight
 SMALLEST_COLLAPSE = 60.0  # cases a day
 LONGEST_COLLAPSE = 28  # days, after which the low counts are taken as the new level
@@ -21,7 +22,7 @@ BUSY_WEEK = 25.0  # cases, on five days or more
 
 def quiet_days(ledger: Ledger) -> Bools:
     """Days with no cases, or next to none, that the user does not vouch for."""
-    quiet = ledger.cases == 0
+    quiet: Bools = ledger.cases == 0
     _mark_negligible(ledger.cases, quiet)
     _mark_collapses(ledger.cases, quiet)
     return quiet & ~ledger.sure
@@ -70,8 +71,18 @@ def ended_abruptly(cases: Floats, starts: Ints, stops: Ints) -> Bools:
     # A larger one that is stamped out dwindles to a few cases a day.
     last, before = past[:, :3].mean(axis=1), np.sort(past[:, 3:14], axis=1)[:, 5]
     dwindled = (last < 1.5 * ESTABLISHED) & (3 * last <= before) & (before < SMALLEST_COLLAPSE)
-    abrupt: Bools = lone | ((established | steady) & ~dwindled)
+    abrupt: Bools = lone | _sporadic(past) | ((established | steady) & ~dwindled)
     return abrupt
+
+
+def _sporadic(past: Floats) -> Bools:
+    """Whether cases lately came in lumps after empty days. Each row runs back in time."""
+    days = past[:, :-2]
+    lumps = (days >= SMALLEST_LUMP) & (past[:, 1:-1] == 0) & (past[:, 2:] == 0)
+    mostly = np.where(lumps, days, 0).sum(axis=1) >= 0.75 * np.nansum(days, axis=1)
+    recent = np.nansum(days[:, :7], axis=1) >= LONE_REPORT
+    sporadic: Bools = (lumps.sum(axis=1) >= 3) & mostly & recent
+    return sporadic
 
 
 def _busy_week(cases: Floats, firsts: Ints) -> Bools:
@@ -97,7 +108,7 @@ def improbable_zeros(
     share = np.ones(days.size)
     short = np.repeat(lengths < 7, lengths)
     share[short] = np.minimum(weekday_share(counts, days[short]), 1)
-    share[share == 0] = 2  # a weekday that is always empty adds to the evidence
+    share[share <= NEGLIGIBLE] = 2  # a weekday that is as good as empty adds to the evidence
     surprise = per_day * share * quiet[days] * np.where(ledger.cases[days] > 0, 0.5, 1)
     improbable[tested] = sum_per_run(surprise, lengths) >= SURPRISE
     return improbable

@@ -5,12 +5,14 @@ import numpy as np
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning.ledger import runs
 from site_builder.cleaning.model import Cleaned, Repair
+from site_builder.cleaning.silences import COLLAPSE
 from site_builder.cleaning.versions import as_published, unknown_days
 from site_builder.cleaning.weekly_totals import REACH_WEEKS, neighbours, spread_weeks
 
 NEVER_NEXT_TO_ZERO = 50.0  # cases a week, on each known side of it
 SMALLEST_BACKLOG = 100.0  # cases too many
 BACKLOG_RATIO = 5.0  # to the largest of two weeks on either side; twice that in the last week
+CLEARING_RATIO = 3.0  # to the two weeks before, if the two after it collapse
 LONGEST_SPREAD = 13  # weeks
 PENDING_WEEKS = 3
 
@@ -124,5 +126,8 @@ def _backlogs(totals: Floats) -> Bools:
     largest = np.where(np.isnan(future), 2 * past, np.fmax(past, future))
     # In the last week, a rise out of next to nothing may be the start of an outbreak.
     judged = ~np.isnan(past) & ((past >= NEVER_NEXT_TO_ZERO) | ~np.isnan(future))
-    found: Bools = (totals >= BACKLOG_RATIO * largest) & (totals - largest >= SMALLEST_BACKLOG)
+    # An outbreak tails off. A peak with next to nothing after it is an office clearing its desk.
+    cleared = (totals >= CLEARING_RATIO * past) & (totals >= COLLAPSE * future)
+    towering = (totals >= BACKLOG_RATIO * largest) | cleared
+    found: Bools = towering & (totals - largest >= SMALLEST_BACKLOG)
     return found & judged

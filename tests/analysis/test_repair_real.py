@@ -86,6 +86,18 @@ def test_germanys_empty_weekends_in_jhu_are_spread(period):
     assert weeks.cases.sum() == pytest.approx(weeks.reported.sum())
 
 
+@pytest.mark.parametrize(("saturday", "monday"), [(14, 16), (21, 23), (28, 30)])
+def test_munichs_empty_weekends_are_all_spread(period, saturday, monday):
+    days = period("rki/09162", f"2023-01-{saturday}", f"2023-01-{monday}")
+    assert (list(days.reported[:2]), days.notes) == ([0, 0], {"catch_up"})
+    assert_allclose(days.cases, days.reported[2] / 3)
+
+
+def test_a_backlog_of_two_reports_is_found_in_a_noisy_series(period):
+    days = period("jhu/papua-new-guinea", "2022-05-16", "2022-05-17")
+    assert (list(days.reported), days.notes) == ([400, 118], {"backlog"})
+
+
 @pytest.mark.parametrize(
     ("place", "first", "last"),
     [

@@ -71,6 +71,11 @@ def test_a_lone_report_is_a_backlog_but_a_cluster_is_not():
     assert not clean(added(nothing, {28: 4, 29: 9, 30: 70, 31: 12, 33: 5, 36: 2})).notes.any()
 
 
+def test_a_backlog_before_a_gap_is_compared_with_the_days_after_the_gap():
+    reported = replaced(replaced(LEVEL, 40, 2, 1600), 42, 10, np.nan)
+    assert notes_of(clean(reported).notes) == on([40, 41], "backlog") | on(range(42, 52), "unknown")
+
+
 def test_a_catch_up_is_spread_over_its_gap():
     cleaned = clean(held_back(LEVEL, {40, 41}))
     assert notes_of(cleaned.notes) == on([40, 41, 42], "catch_up")
@@ -81,6 +86,18 @@ def test_a_catch_up_is_spread_over_its_gap():
 def test_zeros_that_nothing_makes_up_for_are_unknown():
     assert notes_of(clean(replaced(LEVEL, 40, 3, 0)).notes) == on([40, 41, 42], "filled")
     assert notes_of(clean(replaced(LEVEL, 40, 15, 0)).notes) == on(range(40, 55), "unknown")
+
+
+def test_a_token_report_is_no_catch_up_even_among_empty_weekends():
+    reported = added(replaced(rhythm(LEVEL, 0, {2, 3, 4, 5, 6}), 42, 7, 0), {47: 30, 48: 30})
+    cleaned = clean(reported)
+    assert (cleaned.notes[42:47] == Repair.FILLED).all()
+    assert cleaned.cases[42:47].min() > 200
+
+
+def test_a_few_cases_on_one_weekend_do_not_make_the_empty_ones_true_zeros():
+    reported = added(rhythm(LEVEL / 4, 0, {2, 3, 4, 5, 6}), {42: 3, 43: 3})
+    assert clean(reported).cases[reported == 0].min() == pytest.approx(100)
 
 
 @pytest.mark.parametrize("trickle", [0, 0.1])
@@ -136,6 +153,11 @@ def test_a_sudden_drop_in_the_last_days_is_awaited_and_one_that_lasts_is_real():
 def test_a_small_outbreak_does_not_end_at_its_height():
     reported = np.concatenate([np.zeros(50), [2, 6, 5, 11, 18, 16, 31], np.zeros(30)])
     assert notes_of(clean(reported).notes) == on(range(57, 87), "stopped")
+
+
+def test_silence_after_sporadic_lumps_is_no_end_of_the_outbreak():
+    cleaned = clean(added(np.zeros(98), {30: 9, 41: 12, 57: 14, 60: 17}))
+    assert (cleaned.notes[61:] == Repair.STOPPED).all()
 
 
 @pytest.mark.parametrize("later", [[], [3, 1, 2, 5, 2, 4]])

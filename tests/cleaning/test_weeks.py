@@ -51,6 +51,11 @@ def test_a_fault_in_the_last_weeks_leaves_them_unknown(last, note):
     assert notes == dict.fromkeys(range(4, 4 + len(last)), note)
 
 
+@pytest.mark.parametrize(("after", "notes"), [([2, 1], {3: "backlog"}), ([150, 40], {})])
+def test_a_modest_peak_is_a_backlog_only_if_it_does_not_tail_off(after, notes):
+    assert repaired([90, 110, 100, 400, *after])[1] == notes
+
+
 def test_a_season_is_untouched_in_each_of_its_weeks():
     season = [0, 1, 0, 0, 3, 140, 600, 3000, 9000, 5000, 900, 120, 20, 0, 2, 0, 0, 0, 0, 0]
     for weeks in range(len(season) + 1):
