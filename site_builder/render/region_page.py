@@ -70,6 +70,7 @@ def region_page(results: Results, summary: RegionSummary, language: Language) ->
             and dispersion.withheld
             and REASONS[dispersion.withheld],
             "raw": study.dataset.rules.raw,
+            "rebuilt": study.dataset.assumptions.weekly and WORDING[Repair.WEEKLY].explanation,
             "repairs": _repairs(results, region, language),
             "chart_data": {
                 "path": f"{source.id}/{region.id}",
@@ -159,7 +160,7 @@ def _repairs(results: Results, region: Region, language: Language) -> list[_Repa
     notes = results.study.dataset.repaired[region.id].notes
     reasons = [each.reason for each in results.study.exclusions.get(region.id, ()) if each.reason]
     listed = []
-    for kind in map(Repair, np.unique(notes[notes != Repair.NONE]).tolist()):
+    for kind in map(Repair, np.setdiff1d(notes, (Repair.NONE, Repair.WEEKLY)).tolist()):
         days = np.flatnonzero(notes == kind)
         runs = np.split(days, np.flatnonzero(np.diff(days) > 1) + 1)
         periods = [_run(region, run[0], run[-1], language) for run in runs[::-1][:_MOST_PERIODS]]

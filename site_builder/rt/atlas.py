@@ -139,7 +139,7 @@ METHOD = Method(
         r"R_t = \frac{S_7 \tilde I_t}{S_7 \tilde\Lambda_t},\quad "
         r"\mathrm{Var}\, I_t = a_t\, m_t + b_t\, m_t^2"
     ),
-    citation="Rt Atlas, after Cori et al. (2013)",
+    citation="Rt Atlas; cf. Cori et al. (2013)",
     run=lambda counts, assumptions, _seed: _estimate(counts, assumptions),
     lag_days=lambda _assumptions: WEEK // 2,
 )

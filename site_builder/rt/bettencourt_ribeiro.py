@@ -67,7 +67,7 @@ METHOD = Method(
     ),
     formula=r"R_t = 1 + g \, \ln(b), \quad b \sim \mathrm{Gamma}(S_7 m_t,\; S_7 m_{t-1}), \quad "
     r"m_t = \frac{S_7 I_t}{7}",
-    citation="Bettencourt and Ribeiro (2008), PLoS ONE 3, e2185",
+    citation="Bettencourt & Ribeiro (2008), PLoS ONE 3, e2185",
     run=lambda counts, assumptions, _seed: _estimate(counts, assumptions),
     lag_days=lambda _assumptions: (_DAYS_USED - 1) / 2,
 )

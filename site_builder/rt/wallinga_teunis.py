@@ -104,7 +104,7 @@ METHOD = Method(
     ),
     formula=r"R_t = \frac{S_7 (I_t C_t)}{S_7 I_t}, \quad "
     r"C_t = \sum_s w_s \frac{I_{t+s}}{\Lambda_{t+s}}",
-    citation="Wallinga and Teunis (2004), Am. J. Epidemiol. 160, 509",
+    citation="Wallinga & Teunis (2004), Am. J. Epidemiol. 160, 509",
     run=lambda counts, assumptions, _seed: _estimate(counts, assumptions),
     # Dated by the infector, it leads the other methods by a generation.
     lag_days=lambda assumptions: WEEK // 2 - assumptions.generation.mean,

@@ -49,7 +49,7 @@ def read_boundaries(kind: str, source: Source, downloader: Downloader) -> Bounda
         pieces = [
             (demo_country.slug(place.name), place.shape) for place in demo_country.districts()
         ]
-        return _assembled(pieces, source, translatable("Invented boundaries"))
+        return _assembled(pieces, source, translatable("invented"))
     url, needs, assign, credit = _BUILT_IN[kind]
     # The addresses are pinned, so a last good copy is as good as a new one.
     features = downloader.fetch(url, lambda data: read_features(data, needs), rows=len).value

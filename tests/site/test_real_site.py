@@ -58,3 +58,9 @@ def test_the_influenza_wave_grows_in_january_and_declines_in_march(real_site):
     trends = {row["date"]: row["trend"] for row in rows_of(real_site / "data/flu/deutschland.csv")}
     assert {trends[f"2025-01-{day}"] for day in (12, 19, 26)} <= {"growing", "likely_growing"}
     assert {trends[f"2025-03-{day}"] for day in (16, 23, 30)} <= {"declining", "likely_declining"}
+
+
+def test_weekly_counts_are_explained_and_not_called_repairs(real_site):
+    text = Html(real_site / "flu/deutschland.html").text
+    assert "daily counts are rebuilt from each total" in text
+    assert "From weekly totals:" not in text

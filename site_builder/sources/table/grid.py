@@ -153,7 +153,9 @@ def _grid(rows: Iterable[Sequence[object]], where: str) -> Grid:
     filled = codes != EMPTY
     kept_rows = np.flatnonzero(filled.any(axis=1))
     if not kept_rows.size:
-        raise InputError(f"{where}: the table is empty. Give it a header and a row per date.")
+        raise InputError(
+            f"{where}: the table is empty. Give it a header row, and the counts below."
+        )
     return Grid(where, list(tidied), codes[np.ix_(kept_rows, filled.any(axis=0))], kept_rows + 1)
 
 
