@@ -15,6 +15,7 @@ from site_builder.sources.model import Kind, Source
 
 _CURRENT_DAYS = 13  # a weekly reporter who has skipped one report still counts
 _QUIET_SHARE = 0.8  # of regions without an estimate
+_OUTBREAK_CASES = 100  # in one region and week
 _WEEKS_AROUND_A_PEAK = 8
 _FEWEST_TO_LEAD = 10
 
@@ -69,11 +70,16 @@ class Level:
         return bool(reporting and self.count(Trend.TOO_FEW_CASES)[-1] >= _QUIET_SHARE * reporting)
 
     @cached_property
+    def few_cases(self) -> bool:
+        """Whether it is quiet everywhere, with no large outbreak in the remaining regions."""
+        return self.quiet and not (self.cases[:, -1] >= _OUTBREAK_CASES).any()
+
+    @cached_property
     def last_wave(self) -> int | None:
-        """The last peak of cases at which half of the regions, or as many as ever, had a trend."""
+        """The last past peak at which half of the regions, or as many as ever, had a trend."""
         estimated = (self.trend > Trend.TOO_FEW_CASES).sum(axis=0)
         enough = max(min(len(self.regions) / 2, estimated.max()), 1)
-        for week in np.flatnonzero(estimated >= enough)[::-1]:
+        for week in np.flatnonzero(estimated[:-1] >= enough)[::-1]:
             nearby = slice(max(week - _WEEKS_AROUND_A_PEAK, 0), week + _WEEKS_AROUND_A_PEAK + 1)
             if self.total_cases[week] == self.total_cases[nearby].max():
                 return int(week)

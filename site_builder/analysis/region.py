@@ -6,14 +6,14 @@ import numpy as np
 
 from site_builder.analysis.estimates import Estimates, estimate_region
 from site_builder.analysis.model import Dataset, Repaired
-from site_builder.arrays import Floats
-from site_builder.cleaning.reliance import Reliance, reliance
+from site_builder.arrays import Bools, Floats
+from site_builder.cleaning.reliance import Reliance, often_revised, reliance
 from site_builder.parallel import seed_for
 from site_builder.rt.trend import Trend, Trends
 from site_builder.severity.fatality_ratio import FatalityRatio, case_fatality_ratio
 from site_builder.sources.model import Region
 
-MOST_GUESSED = 0.5  # of a week's days; beyond it the headline would describe our own repairs
+_MOST_GUESSED = 0.5  # of a week's days
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,8 @@ class RegionSeries:
     region: Region
     repaired: Repaired
     reliance: Reliance
-    trend: Trends  # as published: unknown where the week rests mostly on guessed counts
+    unreliable: Bools  # the days on which the headline would describe our own repairs
+    trend: Trends  # as published: unknown on those days
     estimates: Estimates | None = None  # None if estimating failed
     fatality: FatalityRatio | None = None
 
@@ -32,19 +33,23 @@ def analyse_region(
     repaired = dataset.repaired[region.id]
     estimates = estimate_region(dataset, region.id, seed)
     shares = reliance(repaired.notes, repaired.counts.span)
+    faulty = (shares.guessed >= _MOST_GUESSED) | often_revised(
+        region.reported, repaired.counts.cases, repaired.notes
+    )
     trend = estimates.trend
-    trend[(shares.guessed >= MOST_GUESSED) & (trend != Trend.TOO_FEW_CASES)] = Trend.UNKNOWN
+    trend[faulty & (trend != Trend.TOO_FEW_CASES)] = Trend.UNKNOWN
     fatality = None
     if repaired.deaths is not None and death_delay is not None:
         # One seed for all regions, which lets them share the bootstrap's table.
         fatality = case_fatality_ratio(
             repaired.counts.cases, repaired.deaths, delay=death_delay, seed=seed_for(seed, "cfr")
         )
-    return RegionSeries(region, repaired, shares, trend, estimates, fatality)
+    return RegionSeries(region, repaired, shares, faulty, trend, estimates, fatality)
 
 
 def counts_alone(dataset: Dataset, region: Region) -> RegionSeries:
     """What is left to publish of a region whose estimates failed."""
     repaired = dataset.repaired[region.id]
     trend = np.full(region.reported.size, Trend.UNKNOWN, dtype=np.uint8)
-    return RegionSeries(region, repaired, reliance(repaired.notes, repaired.counts.span), trend)
+    shares = reliance(repaired.notes, repaired.counts.span)
+    return RegionSeries(region, repaired, shares, shares.guessed >= _MOST_GUESSED, trend)

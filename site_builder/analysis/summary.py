@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from site_builder.analysis.region import MOST_GUESSED, RegionSeries
+from site_builder.analysis.holidays import near_holidays
+from site_builder.analysis.region import RegionSeries
 from site_builder.arrays import Floats
 from site_builder.cleaning import Repair
 from site_builder.rt.methods import METHODS
@@ -16,6 +17,8 @@ from site_builder.sources.model import Region
 
 _NOTABLY_SPREAD = 0.4  # shares of the latest week, above which the headline mentions repairs
 _NOTABLY_GUESSED = 0.1
+_WIDEST_FOR_A_RATE = 3  # upper over lower bound of R; beyond it a doubling time is false precision
+_JUMP, _SMALLEST_JUMP = 2.5, 25  # a ratio, and cases
 _NO_REPORT = (Repair.PENDING, Repair.STOPPED, Repair.UNKNOWN)
 _RECENT_DAYS = 60  # an older estimate is not listed beside the latest ones
 
@@ -37,11 +40,8 @@ class Situation:
     stopped: bool = False
     rests_on_repairs: bool = False
     mostly_guessed: bool = False
-
-    @property
-    def near_new_year(self) -> bool:
-        """Whether the holidays fall in the week or in the cases that it is compared with."""
-        return self.date is not None and not (1, 20) < (self.date.month, self.date.day) < (12, 24)
+    ends_on_a_jump: bool = False
+    near_holidays: bool = False
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,8 @@ def _situation(series: RegionSeries, week_cases: Floats, assumptions: Assumption
     if series.estimates and trend > Trend.TOO_FEW_CASES:
         headline = series.estimates.headline
         r, lo, hi = (float(values[day]) for values in (headline.r, headline.lo, headline.hi))
-        doubling = _known(doubling_time(r, assumptions.generation))
+        if hi <= _WIDEST_FOR_A_RATE * lo:
+            doubling = _known(doubling_time(r, assumptions.generation))
         overdispersion = _known(headline.extra["overdispersion"][day])
     per_head = region.population and cases is not None
     return Situation(
@@ -141,8 +142,16 @@ def _situation(series: RegionSeries, week_cases: Floats, assumptions: Assumption
         # In a weekly source every day is spread, which its pages say once.
         rests_on_repairs=guessed > _NOTABLY_GUESSED
         or (spread >= _NOTABLY_SPREAD and not assumptions.weekly),
-        mostly_guessed=guessed >= MOST_GUESSED,
+        mostly_guessed=bool(series.unreliable[day]),
+        ends_on_a_jump=not assumptions.weekly and _is_jump(series.repaired.counts.cases[: day + 1]),
+        near_holidays=near_holidays(when),
     )
+
+
+def _is_jump(cases: Floats) -> bool:
+    """Whether one of the last 3 days dwarfs the 14 before. Only later days can show a backlog."""
+    last, before = np.nan_to_num(cases[-3:]), np.nan_to_num(cases[-17:-3])
+    return before.size >= 7 and bool(last.max() >= max(_JUMP * before.max(), _SMALLEST_JUMP))
 
 
 def _latest(region: Region, values: Floats, lo: Floats, hi: Floats) -> Latest | None:

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from site_builder.arrays import Floats
+from site_builder.arrays import Bools, Floats
 from site_builder.cleaning.model import Notes, Repair
 
 WINDOW_DAYS = 7
+_FREQUENT_REVISIONS = 3  # in two weeks
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,22 @@ def reliance(notes: Notes, span: Floats | None) -> Reliance:
     weight = np.where(in_sum, 1 - 1 / span, span > 1)
     guessed = np.isinf(span) | (notes == Repair.PARTS_ESTIMATED)
     return Reliance(_window_mean(weight * ~guessed), _window_mean(weight * guessed))
+
+
+def often_revised(reported: Floats, cases: Floats, notes: Notes) -> Bools:
+    """Whether repeated revisions took back half of the cases of the two weeks up to each day.
+
+    Setting the negative days aside and keeping the others then makes cases up.
+    """
+    revised = notes == Repair.REVISION
+    if revised.sum() < _FREQUENT_REVISIONS:
+        return np.zeros(notes.size, dtype=np.bool_)
+    count, withdrawn, used = (
+        np.convolve(np.nan_to_num(values), np.ones(2 * WINDOW_DAYS))[: notes.size]
+        for values in (revised, np.where(revised, -reported, 0), cases)
+    )
+    often: Bools = (count >= _FREQUENT_REVISIONS) & (2 * withdrawn >= used)
+    return often
 
 
 def _window_mean(values: Floats) -> Floats:

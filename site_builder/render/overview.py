@@ -192,7 +192,7 @@ def _description(name: str, results: Results, language: Language) -> str:
 def headline(level: Level, language: Language) -> str:
     _ = language.gettext
     total = language.number(len(level.regions))
-    if level.quiet:
+    if level.few_cases:
         count = language.number(level.count(Trend.TOO_FEW_CASES)[-1])
         quiet = _(
             "Few cases are being reported: too few for a trend in %(count)s of %(total)s places."
@@ -203,12 +203,12 @@ def headline(level: Level, language: Language) -> str:
 
 
 def _breakdown(level: Level, language: Language) -> str:
-    _ = language.gettext
+    _, few = language.gettext, level.few_cases
     parts = (
-        (_("growing or likely growing in %(count)s"), level.growing[-1] * level.quiet),
+        (_("growing or likely growing in %(count)s"), level.growing[-1] * few),
         (_("declining or likely declining in %(count)s"), level.declining[-1]),
         (_("not changing in %(count)s"), level.count(Trend.NOT_CHANGING)[-1]),
-        (_("too few cases in %(count)s"), level.count(Trend.TOO_FEW_CASES)[-1] * (not level.quiet)),
+        (_("too few cases in %(count)s"), level.count(Trend.TOO_FEW_CASES)[-1] * (not few)),
         (_("no estimate in %(count)s"), level.count(Trend.UNKNOWN)[-1]),
     )
     text = ", ".join(words % {"count": language.number(count)} for words, count in parts if count)

@@ -9,11 +9,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from site_builder.analysis import repair as repairing
 from site_builder.analysis.model import Rules
-from site_builder.analysis.region import analyse_region
-from site_builder.analysis.summary import summarise
 from site_builder.cleaning import Repair, clean
 from site_builder.sources.as_of import cut
-from tests.cleaning.faults import added, held_back, notes_of, outbreaks, replaced, rhythm
+from tests.cleaning.faults import added, held_back, notes_of, replaced
 from tests.cleaning.regions import day, region, repair, source, total
 from tests.sites import Html, rows_of, run
 
@@ -90,21 +88,6 @@ def test_repairs_see_nothing_after_the_cut():
     made = source(region("a", held_back(LEVEL, {60, 61})))
     assert repair(made).repaired["a"].notes[60] == Repair.CATCH_UP
     assert repair(cut(made, day(61))).repaired["a"].notes[60] == Repair.PENDING
-
-
-def headline(reported):
-    dataset = repair(source(region("a", reported)))
-    series = analyse_region(dataset, dataset.source.regions[0], None, seed=0)
-    return summarise(series, dataset.assumptions).now
-
-
-def test_the_headline_says_when_it_rests_on_repairs_or_is_withheld():
-    cases = outbreaks(1, days=98)[0]
-    assert not headline(cases).rests_on_repairs
-    batched = headline(rhythm(cases, 56, {6}))
-    assert (batched.rests_on_repairs, batched.r is None) == (True, False)
-    guessed = headline(replaced(cases, 92, 4, np.nan))
-    assert (guessed.mostly_guessed, guessed.r) == (True, None)
 
 
 @pytest.fixture

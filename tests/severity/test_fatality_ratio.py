@@ -64,6 +64,12 @@ def test_too_few_impossible_and_single_batch_deaths_are_withheld():
         assert np.isnan(case_fatality_ratio(cases, deaths, DELAY).ratio).all()
 
 
+def test_two_lumps_of_which_one_holds_most_deaths_are_withheld():
+    deaths = np.zeros(200)
+    deaths[[180, 199]] = 12, 52
+    assert np.isnan(case_fatality_ratio(np.full(200, 25.0), deaths).ratio[-1])
+
+
 def test_a_series_that_begins_mid_epidemic_is_not_inflated():
     found = case_fatality_ratio(np.full(120, 1000), np.full(120, 10), DELAY).ratio
     assert np.isnan(found[:35]).all()
