@@ -15,7 +15,7 @@ from site_builder.sources.model import Kind, Source
 
 _CURRENT_DAYS = 13  # a weekly reporter who has skipped one report still counts
 _QUIET_SHARE = 0.8  # of regions without an estimate
-_OUTBREAK_CASES = 100  # in one region and week
+_OUTBREAK_CASES, _OUTBREAK_SHARE = 100, 0.1  # of one region, in a week and of all cases
 _WEEKS_AROUND_A_PEAK = 8
 _FEWEST_TO_LEAD = 10
 
@@ -71,8 +71,9 @@ class Level:
 
     @cached_property
     def few_cases(self) -> bool:
-        """Whether it is quiet everywhere, with no large outbreak in the remaining regions."""
-        return self.quiet and not (self.cases[:, -1] >= _OUTBREAK_CASES).any()
+        """Whether it is quiet, and not because a large outbreak is confined to a few regions."""
+        outbreak = max(_OUTBREAK_CASES, _OUTBREAK_SHARE * self.total_cases[-1])
+        return self.quiet and not (self.cases[:, -1] >= outbreak).any()
 
     @cached_property
     def last_wave(self) -> int | None:

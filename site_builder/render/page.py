@@ -8,6 +8,7 @@ from pathlib import Path
 import jinja2
 import plotly.graph_objects as go
 
+from site_builder.messages import translatable
 from site_builder.render.assets import asset_folder
 from site_builder.render.language import Language, language
 from site_builder.render.sparklines import spark_path
@@ -92,6 +93,7 @@ def _environment(spoken: Language, frame: Frame) -> jinja2.Environment:
     environment.globals |= {
         "site": frame,
         "spark_path": spark_path,
+        "translatable": translatable,
         "trend_words": trend_words,
         "verdict": verdict,
         "language": spoken,

@@ -64,3 +64,7 @@ def test_weekly_counts_are_explained_and_not_called_repairs(real_site):
     text = Html(real_site / "flu/deutschland.html").text
     assert "daily counts are rebuilt from each total" in text
     assert "From weekly totals:" not in text
+
+
+def test_a_quiet_week_in_the_districts_is_said_plainly(real_site):
+    assert "Few cases are being reported" in Html(real_site / "rki/index.html").text

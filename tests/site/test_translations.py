@@ -62,3 +62,8 @@ def test_local_numbers_and_dates(code, number, percent, day):
     assert spoken.number(-12345.678, 2) == number
     assert spoken.percent(0.125, 1) == percent
     assert spoken.date(date(2021, 4, 3)) == day
+
+
+def test_the_404_page_speaks_each_language(demo_site):
+    text = Html(demo_site / "404.html").text
+    assert (text.count("Go to the front page"), "Zur Startseite" in text) == (1, True)
