@@ -214,7 +214,7 @@ def load_settings(path: Path | None) -> Settings:
 
 
 def _settings(values: dict[str, Any], path: Path) -> Settings:
-    if values.get("version", FORMAT_VERSION) != FORMAT_VERSION:
+    if values.get("version", FORMAT_VERSION) not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         raise InputError(
             f"{path}: found version = {values['version']!r}, but this Rt Atlas reads version "
             f"{FORMAT_VERSION}. Correct the number, or upgrade Rt Atlas."

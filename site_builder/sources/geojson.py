@@ -11,6 +11,10 @@ from site_builder.arrays import Floats
 from site_builder.errors import SourceError
 
 
+class _CoordinateError(ValueError):
+    pass
+
+
 @dataclass(frozen=True)
 class Feature:
     properties: dict[str, Any]  # with the feature's own "id", unless a property has that name
@@ -31,6 +35,8 @@ def read_features(data: bytes, needs: Sequence[str] = ()) -> list[Feature]:
         raise SourceError(f"expected GeoJSON, found no valid JSON ({error})") from None
     try:
         features = [feature for feature in _features(document) if feature.polygons]
+    except _CoordinateError:
+        raise SourceError("expected coordinates as numbers, found one that is not") from None
     except (AttributeError, LookupError, TypeError, ValueError):
         raise SourceError("expected a GeoJSON FeatureCollection, found other JSON") from None
     if not features:
@@ -76,9 +82,12 @@ def _polygons(geometry: Any, arcs: list[Floats] | None) -> list[list[Floats]]:
 
 
 def _points(positions: Any) -> Floats:
-    points = np.array([position[:2] for position in positions], dtype=np.float64)
+    try:
+        points = np.array([position[:2] for position in positions], dtype=np.float64)
+    except ValueError:
+        raise _CoordinateError from None
     if not np.isfinite(points).all():
-        raise ValueError("a coordinate is not a number")
+        raise _CoordinateError
     return points.reshape(len(positions), 2)
 
 

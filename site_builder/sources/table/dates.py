@@ -35,6 +35,8 @@ _WEEKDAY = re.compile(r"^[^\W\d]+\.?,? (?=\S+[ ./-]+\S+[ ./-]+\d+$)")
 _WEEK_WORD = r"(?:w|kw|cw|wk|week|woche|settimana)"
 _YEAR_WEEK = re.compile(rf"(?P<year>\d{{4}})[-/_ ]*{_WEEK_WORD}[-. ]*(?P<week>\d\d?)")
 _WEEK_YEAR = re.compile(rf"{_WEEK_WORD}[-. ]*(?P<week>\d\d?)[-/,. ]+(?P<year>\d{{4}})")
+_NTH_WEEK = re.compile(rf"(?P<week>\d\d?)\.? ?{_WEEK_WORD}[-/,. ]*(?P<year>\d{{4}})")
+_WEEK_ALONE = re.compile(rf"(?:{_WEEK_WORD}[-. ]*)?(\d\d?)(?:[.,]0+|\.? ?{_WEEK_WORD})?")
 # 2024-05 is a week only under a header that says so; elsewhere it is a month.
 _BARE_WEEKS = (
     re.compile(r"(?P<year>\d{4})[-/_. ]?(?P<week>\d\d?)"),
@@ -88,6 +90,12 @@ def day_number(cell: Cell) -> int | None:
     return number if _ORDINALS[0] <= number < _ORDINALS[1] else None
 
 
+def week_number(text: str) -> int | None:
+    """The week in ``5``, ``KW 05`` or ``5. KW``, whose year has to stand in another column."""
+    match = _WEEK_ALONE.fullmatch(text.lower())
+    return int(match[1]) if match else None
+
+
 def parse_dates(
     cells: Sequence[Cell], locate: Locate, date_format: str | None = None, *, weeks: bool = False
 ) -> tuple[Ints, bool]:
@@ -98,6 +106,11 @@ def parse_dates(
     readings: list[_Reading] = []
     for index, cell in enumerate(cells):
         reading = _by_format(cell, date_format) if date_format else _read(cell, weeks=weeks)
+        if reading is None and weeks and week_number(as_text(cell)) is not None:
+            raise InputError(
+                f"{locate(index)}: found the week {as_text(cell)!r} without its year. Write weeks "
+                "as 2024-W05, or as numbers throughout beside a column 'year'."
+            )
         if reading is None:
             wanted = f"a date as {date_format}" if date_format else "a date such as 2024-01-31"
             found = repr(as_text(cell)[:40]) if cell != "" else "an empty cell"
@@ -146,7 +159,7 @@ def _read(cell: Cell, *, weeks: bool) -> _Reading | None:
     if isinstance(cell, date):
         return cell.year, cell.month, cell.day
     text = _TIME.sub("", as_text(cell)[:80].lower().removeprefix("'"))
-    for pattern in (_YEAR_WEEK, _WEEK_YEAR, *(_BARE_WEEKS if weeks else ())):
+    for pattern in (_YEAR_WEEK, _WEEK_YEAR, _NTH_WEEK, *(_BARE_WEEKS if weeks else ())):
         if (match := pattern.fullmatch(text)) and (pattern not in _BARE_WEEKS or _is_year(match)):
             return _Week(int(match["year"]), int(match["week"]))
     if ordinal := day_number(cell):

@@ -187,10 +187,21 @@ def _without_footer(frame: Frame, options: TableOptions) -> Frame:
         is_note = not dated and not any(map(is_number, cells)) and _is_prose(cells, frame)
         if not (is_sum or is_note) or as_text(cells[0]) == options.total_region:
             break
+        if is_sum and _total_recurs(frame, end - 1):
+            break
         end -= 1
     if end < len(frame.rows):
         note(f"{frame.grid.place(frame.rows[end])}: left out as a closing total or note.")
     return replace(frame, rows=frame.rows[:end])
+
+
+def _total_recurs(frame: Frame, index: int) -> bool:
+    """Whether an earlier row is the same kind of total, as when each week has its own."""
+    row = frame.rows[index]
+    labels = [i for i, cell in enumerate(frame.grid.row(row)) if headers.is_total(as_text(cell))]
+    codes, earlier = frame.grid.codes, frame.rows[:index]
+    alike = earlier[(codes[np.ix_(earlier, np.array(labels))] == codes[row, labels]).all(axis=1)]
+    return bool(((codes[alike] == EMPTY) == (codes[row] == EMPTY)).all(axis=1).any())
 
 
 def _is_prose(cells: list[Cell], frame: Frame) -> bool:

@@ -28,7 +28,10 @@ NEW = _words("new daily weekly neu neue taglich nuovi giornalieri")
 LOCAL = _words("local domestic autochthonous lokal lokale autochthon autochthone locali autoctoni")
 IMPORTED = _words("imported imports importiert importierte importati")
 TOTAL = _words("total totals sum gesamt insgesamt summe gesamtsumme gesamtergebnis totale totali")
-CUMULATIVE = TOTAL | _words("cumulative cum kumuliert kumulativ kumulierte cumulativi")
+ALL = frozenset({"all", "alle", "tutti", "tutte", "overall", "zusammen"})
+RUNNING = _words("cumulative cum kum kumuliert kumulativ kumulierte kumulative cumulativi")
+CUMULATIVE = TOTAL | RUNNING
+NOT = _words("not non nicht ohne without excluding senza")
 RATE = _words(
     "rate rates incidence per percent ratio mean average avg smoothed inzidenz quote pro anteil "
     "mittel incidenza tasso media"
@@ -45,7 +48,8 @@ NEUTRAL = _words("value values number reported probable suspected wert valore")
 PLACES = (
     _words("country nation staat land paese nazione stato"),
     _words("region state bundesland canton kanton regione location area place gebiet ort"),
-    _words("province county district landkreis kreis bezirk provincia"),
+    _words("regierungsbezirk"),
+    _words("province county district landkreis meldelandkreis stadtkreis kreis bezirk provincia"),
     _words("city town municipality stadt gemeinde comune"),
 )
 
@@ -58,6 +62,21 @@ def is_total(label: str) -> bool:
     """Whether a row or column is the sum of the others, as "Total" and "Grand total:" are."""
     words = set(fold(label).split()) - {"grand", "complessivo"}
     return bool(words) and words <= TOTAL
+
+
+def names_imported(header: str) -> bool:
+    return says(header, IMPORTED) and not says(header, NOT)
+
+
+def names_a_count(header: str) -> bool:
+    """Whether it can only mean a number of cases; "Fall" or "case" may number the rows."""
+    words = set(fold(header).split()) - NEW - {"der", "of", "number", "di"}
+    return words <= CASES and bool(words - {"case", "fall", "numero", "n", "confirmed", "positive"})
+
+
+def names_a_moving_sum(header: str) -> bool:
+    days = r"(?<!\d)(7|14|seven|sieben) ?(d|days?|t|tagen?|tage|giorni)\b"
+    return bool(re.search(rf"{days}|\b(rolling|moving|gleitend)", fold(header)))
 
 
 def place_rank(header: str) -> int | None:

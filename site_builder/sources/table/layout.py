@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.table import headers
-from site_builder.sources.table.dates import looks_like_date
+from site_builder.sources.table.dates import looks_like_date, week_number
 from site_builder.sources.table.frame import Frame
 from site_builder.sources.table.options import TableOptions, option
 
@@ -59,9 +59,10 @@ def find_layout(frame: Frame, options: TableOptions) -> Layout:
     layout = replace(layout, regions=layout.regions or _place_columns(frame, free, options))
     free = [c for c in free if c not in layout.regions and not _is_calendar(frame.names[c])]
     if layout.imported is None:
-        imported = [c for c in free if headers.says(frame.names[c], headers.IMPORTED)]
+        imported = [c for c in free if headers.names_imported(frame.names[c])]
         layout = replace(layout, imported=imported[0] if len(imported) == 1 else None)
     if options.line_list and count is None:
+        _refuse_ignored_counts(frame, free)
         return layout
     numeric = [
         c for c in free if c != layout.imported and frame.names[c] and frame.holds_numbers(c)
@@ -71,6 +72,19 @@ def find_layout(frame: Frame, options: TableOptions) -> Layout:
     count = _count_column(frame, free, numeric) if count is None else count
     is_local = bool(options.local_column) or headers.says(frame.names[count], headers.LOCAL)
     return replace(layout, counts=(count,), counts_are_local=is_local)
+
+
+def _refuse_ignored_counts(frame: Frame, free: list[int]) -> None:
+    for column in free:
+        name = frame.names[column]
+        if headers.names_a_count(name) and frame.holds_numbers(column):
+            several = frame.matching(column, lambda text: text not in ("", "1"))
+            if several.any():
+                raise InputError(
+                    f"{frame.grid.place(frame.rows[several.argmax()], name)}: this row does not "
+                    "seem to be one case. To add the column up, name it with "
+                    f"{option('count_column')}; if it holds no cases, rename it."
+                )
 
 
 def _is_calendar(name: str) -> bool:
@@ -99,7 +113,7 @@ def _date_column(frame: Frame, free: list[int], options: TableOptions) -> int:
 def _year_column(frame: Frame, date: int, free: list[int]) -> int | None:
     if not headers.says(frame.names[date], headers.WEEK):
         return None
-    bare = frame.matching(date, lambda text: text.isdecimal() and len(text) <= 2).all()
+    bare = frame.matching(date, lambda text: week_number(text) is not None).all()
     return next((c for c in free if bare and headers.says(frame.names[c], headers.YEAR)), None)
 
 

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.model import Source
+from site_builder.sources.table import headers
 from site_builder.sources.table.frame import Frame, find_frame
 from site_builder.sources.table.grid import load, read_grid
 from site_builder.sources.table.layout import Layout, find_layout
-from site_builder.sources.table.options import TableOptions
+from site_builder.sources.table.options import TableOptions, option
 from site_builder.sources.table.records import Records, RegionKey, read_records
 from site_builder.sources.table.regions import side_by_side
 from site_builder.sources.table.rhythm import week_ends
@@ -29,6 +31,8 @@ def parse_table(data: bytes, where: str, options: TableOptions) -> Table:
     _mention_imported(frame, layout)
     date_name = "" if layout.date is None else frame.names[layout.date]
     ends = week_ends(records, date_name, where, options)
+    _refuse_sums_over_time(frame, layout, options, weekly=ends is not None)
+    _mention_spellings(records.keys, where)
     return Table(records, gather_series(records, ends, where, options), ends is not None)
 
 
@@ -37,6 +41,38 @@ def read_table(path: Path | str, options: TableOptions) -> Source:
     data, where = load(path)
     table = parse_table(data, where, options)
     return Source("table", where, "", "live", side_by_side(table.series), weekly=table.weekly)
+
+
+def _refuse_sums_over_time(
+    frame: Frame, layout: Layout, options: TableOptions, *, weekly: bool
+) -> None:
+    """A column that was found by itself is not read against what its header says."""
+    if len(layout.counts) != 1 or options.count_column or options.local_column:
+        return
+    name = frame.names[layout.counts[0]]
+    if headers.says(name, headers.RUNNING) and not options.cumulative:
+        found, advice = "running totals", f"If so, use {option('cumulative')}"
+    elif headers.names_a_moving_sum(name) and not weekly:
+        found, advice = "sums over several days", "If so, keep one row a week of 7-day sums"
+    else:
+        return
+    raise InputError(
+        f"{frame.header_place}: {name!r} reads like {found}. {advice}; otherwise name the column "
+        f"of new cases with {option('count_column')}."
+    )
+
+
+def _mention_spellings(keys: list[RegionKey], where: str) -> None:
+    spelt_out = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+    seen: dict[tuple[str, ...], RegionKey] = {}
+    for key in keys:
+        plain = tuple(headers.fold(name.lower().translate(spelt_out)) for name in key)
+        if (twin := seen.setdefault(plain, key)) != key:
+            note(
+                f"{where}: warning: {' / '.join(twin)!r} and {' / '.join(key)!r} are read as two "
+                "regions. If they are one, spell them alike."
+            )
+            return
 
 
 def _mention_imported(frame: Frame, layout: Layout) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.errors import InputError
 from site_builder.sources.table import headers
-from site_builder.sources.table.dates import parse_dates
+from site_builder.sources.table.dates import parse_dates, week_number
 from site_builder.sources.table.frame import Frame
 from site_builder.sources.table.grid import EMPTY, Cell, as_text
 from site_builder.sources.table.layout import Layout
@@ -21,6 +21,7 @@ RegionKey = tuple[str, ...]  # a region's names, the widest first; empty in a ta
 
 _YES = {"1", "yes", "y", "true", "x", "ja", "j", "wahr", "si", "vero"} | headers.IMPORTED
 _NO = {"0", "no", "n", "false", "nein", "falsch", "falso"} | headers.LOCAL
+_NO |= {"not imported", "nicht importiert", "unknown", "unbekannt", "nicht ermittelbar", "ignoto"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ class Records:
     imported: Floats | None
     deaths: Floats | None
     iso_weeks: bool
+    row_per_case: bool
     parents: dict[RegionKey, str]
     populations: dict[RegionKey, int]
 
@@ -64,6 +66,7 @@ def read_records(frame: Frame, layout: Layout, options: TableOptions) -> Records
         imported=imported,
         deaths=_tally(frame, layout, layout.deaths),
         iso_weeks=iso_weeks,
+        row_per_case=not layout.counts,
         parents=_parents(frame, layout, keys, region),
         populations=_populations(frame, layout, keys, region),
     )
@@ -83,7 +86,7 @@ def _days(frame: Frame, layout: Layout, options: TableOptions) -> tuple[Ints, bo
         labels, index = _combinations(frame, (layout.year, layout.date))
         week_column = frame.names[layout.date]
         days, weeks = parse_dates(
-            [f"{year}-W{week}" for year, week in labels],
+            [f"{year.removesuffix('.0')}-W{week_number(week)}" for year, week in labels],
             lambda i: frame.grid.place(frame.rows[(index == i).argmax()], week_column),
         )
         return days[index][:, None], weeks
@@ -122,7 +125,7 @@ def _regions(frame: Frame, layout: Layout) -> tuple[list[RegionKey], Ints]:
         index = np.arange(len(found))[None, :]
     else:
         labels, by_row = _combinations(frame, layout.regions)
-        found = [tuple(name for name in label if name) for label in labels]
+        found = [_key(label) for label in labels]
         index = by_row[:, None]
         if () in found and len(found) > 1:
             row = frame.rows[(by_row == found.index(())).argmax()]
@@ -135,6 +138,14 @@ def _regions(frame: Frame, layout: Layout) -> tuple[list[RegionKey], Ints]:
         raise _too_many_regions(frame, len(keys))
     position = {key: number for number, key in enumerate(keys)}
     return keys, np.array([position[key] for key in found], dtype=np.int64)[index]
+
+
+def _key(label: tuple[str, ...]) -> RegionKey:
+    """A subtotal such as "Bayern, Gesamt" is the row of Bayern itself."""
+    key = tuple(name for name in label if name)
+    while len(key) > 1 and headers.is_total(key[-1]):
+        key = key[:-1]
+    return key
 
 
 def _tally(frame: Frame, layout: Layout, column: int | None) -> Floats | None:
@@ -218,7 +229,7 @@ def _refuse_repeats(frame: Frame, layout: Layout, records: Records) -> None:
     ]
     advice = (
         "If the rows are different places, name them in a region column. Otherwise delete one, "
-        f"or add them up with {option('line_list')}."
+        f"or add them up with {option('line_list')} and {option('count_column')}."
     )
     if differing:
         column = min(map(int, differing), key=frame.holds_numbers)

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -9,11 +10,13 @@ import numpy as np
 from site_builder.arrays import Floats
 from site_builder.errors import InputError
 from site_builder.messages import translatable
+from site_builder.progress import note
 from site_builder.sources.model import Region, on_calendar
 from site_builder.sources.table import headers
 from site_builder.sources.table.names import region_ids
 from site_builder.sources.table.records import Records, RegionKey
 from site_builder.sources.table.series import Series
+from site_builder.sources.table.totals import refuse_remainder, total_among
 
 ALL_REGIONS = translatable("All regions")
 _DEEPEST = 20
@@ -39,17 +42,25 @@ def as_tree(
     for key in sorted(parents):
         within.setdefault(parents[key], []).append(key)
     ids = region_ids(key or ("all",) for key in parents)
+    reached: set[str] = set()
 
     def grow(key: RegionKey, parent: str | None, depth: int) -> Iterator[Region]:
         if depth > _DEEPEST:
             raise InputError(f"{where}: regions nest over {_DEEPEST} deep. Check parent_column.")
         own_id = ids[key or ("all",)]
+        reached.add(own_id)
         below = [list(grow(child, own_id, depth + 1)) for child in within.get(key, [])]
         children = [branch[0] for branch in below]
         population = records.populations.get(key)
         label = key[-1] if key else ALL_REGIONS
         if key in series:
-            yield _region(own_id, label, parent, series[key], population)
+            region = _region(own_id, label, parent, series[key], population)
+            refuse_remainder(region, children, where, row_per_case=records.row_per_case)
+            yield region
+        elif not records.row_per_case and (whole := _childless_total(below)):
+            note(f"{where}: {whole.name!r} is taken as the total of the regions beside it.")
+            below = [branch for branch in below if branch[0] is not whole]
+            yield replace(whole, id=own_id, name=label if key else whole.name, parent=parent)
         else:
             people = [child.population for child in children if child.population]
             population = sum(people) if len(people) == len(children) else None
@@ -59,14 +70,18 @@ def as_tree(
             yield from branch
 
     regions = tuple(region for top in within.get(None, []) for region in grow(top, None, 0))
-    if len(regions) < len(parents):
-        reached = {region.id for region in regions}
+    if len(reached) < len(parents):
         lost = next(key for key in sorted(parents) if ids[key or ("all",)] not in reached)
         raise InputError(
             f"{where}: following the parents of {' / '.join(lost)!r} leads in a circle. "
             "Correct parent_column."
         )
     return regions
+
+
+def _childless_total(branches: list[list[Region]]) -> Region | None:
+    total = total_among([branch[0] for branch in branches])
+    return total if any(len(b) == 1 and b[0] is total for b in branches) else None
 
 
 def _parents(

@@ -57,10 +57,14 @@ def gather_series(
         raise InputError(f"{where}: every count is empty. Check {option('count_column')}.")
     if not options.cumulative:
         _mention_if_cumulative(cases, where)
+    if not options.absent and not options.line_list and not options.cumulative:
+        _mention_if_zeros_are_left_out(cases, absent, where)
+    periods = _periods_so_far(cases, first_day, step, where)
 
     def series(region: int) -> Series:
         own = np.flatnonzero(listed[region])
         kept = slice(0, shape[1]) if absent_is_zero else slice(int(own[0]), int(own[-1]) + 1)
+        kept = slice(kept.start, max(min(kept.stop, periods), kept.start + 1))
 
         def daily(values: Floats | None) -> Floats | None:
             if values is None:
@@ -79,6 +83,34 @@ def gather_series(
         return Series(start, reported, daily(imported), daily(deaths), sure)
 
     return {key: series(region) for region, key in enumerate(records.keys)}
+
+
+def _periods_so_far(cases: Floats, first_day: int, step: int, where: str) -> int:
+    """How many periods to keep: a sheet is often laid out to the end of the season."""
+    past = (date.today().toordinal() - first_day) // step + 1
+    with_cases = np.flatnonzero(np.nan_to_num(cases).any(axis=0))
+    periods = min(cases.shape[1], max(past, int(with_cases.max(initial=0)) + 1))
+    last = date.fromordinal(first_day + (periods - 1) * step)
+    if periods < cases.shape[1]:
+        note(f"{where}: the dates after {last} lie ahead and have no cases, so they are left out.")
+    if periods > past:
+        note(
+            f"{where}: warning: the counts run to {last}, which lies ahead. Correct a mistyped "
+            "date, and leave out a week that is not over: it would look like a decline."
+        )
+    return periods
+
+
+def _mention_if_zeros_are_left_out(cases: Floats, absent: Bools, where: str) -> None:
+    """Pivot tables and database exports have no cell where there was no case."""
+    begun = np.logical_or.accumulate(~absent, axis=1)
+    goes_on = np.logical_or.accumulate(~absent[:, ::-1], axis=1)[:, ::-1]
+    holes = np.count_nonzero(absent & begun & goes_on)
+    if holes >= 3 and (cases == 1).any() and not (cases == 0).any():
+        note(
+            f"{where}: warning: {holes:,} counts are missing and none is 0. They are taken as "
+            f"unknown; if they mean no cases, use {option('absent', 'zero')}."
+        )
 
 
 def _on_last_days(counts: Floats, step: int) -> Floats:

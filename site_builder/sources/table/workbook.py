@@ -5,10 +5,16 @@ import re
 import zipfile
 import zlib
 from collections.abc import Sequence
+from datetime import date
+from typing import TYPE_CHECKING
 
 from site_builder.errors import InputError
 from site_builder.sources.table.limits import MOST_BYTES, MOST_CELLS
 
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet, CalamineWorkbook
+
+_COUNT = re.compile(r"\s*[-+]?\d+(?:[.,\s]\d{3})*(?:[.,]0+)?\s*")
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _CELL_NAME = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,9})""")
 
@@ -27,12 +33,8 @@ def read_sheet(
         if data.startswith(_ZIP):
             _check_unpacked_size(data, where)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        if sheet is None:
-            heights = {name: book.get_sheet_by_name(name).height for name in book.sheet_names}
-            name = _only_table(heights, where)
-        else:
-            name = _named(book.sheet_names, sheet, where)
-        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        name = _only_table(book, where) if sheet is None else _named(book.sheet_names, sheet, where)
+        rows = _rows(book.get_sheet_by_name(name))
     except (
         CalamineError,
         zipfile.BadZipFile,
@@ -48,8 +50,29 @@ def read_sheet(
     return rows, f"{where}, sheet {name!r}"
 
 
-def _only_table(heights: dict[str, int], where: str) -> str:
-    filled = [name for name, height in heights.items() if height > 1] or list(heights)[:1]
+def _rows(sheet: "CalamineSheet") -> Sequence[Sequence[object]]:
+    """A date or a name that is merged down holds for each of its rows. A count does not."""
+    rows = sheet.to_python(skip_empty_area=False)
+    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+        if top < len(rows) and column < len(rows[top]):
+            cell = rows[top][column]
+            if isinstance(cell, date) or (isinstance(cell, str) and not _COUNT.fullmatch(cell)):
+                for row in rows[top + 1 : bottom + 1]:
+                    row[column] = cell
+    return rows
+
+
+def _is_prose(sheet: "CalamineSheet") -> bool:
+    """Whether it has too few dates and numbers to be a table, as a sheet of notes has."""
+    cells = (cell for row in sheet.to_python(nrows=200) for cell in row)
+    return sum(bool(re.search(r"\d", str(cell))) for cell in cells) < 4
+
+
+def _only_table(book: "CalamineWorkbook", where: str) -> str:
+    names = book.sheet_names
+    filled = [name for name in names if book.get_sheet_by_name(name).height > 1] or names[:1]
+    if len(filled) > 1:
+        filled = [name for name in filled if not _is_prose(book.get_sheet_by_name(name))] or filled
     if len(filled) != 1:
         raise InputError(
             f"{where}: found {len(filled)} sheets with content ({', '.join(map(repr, filled))}). "
