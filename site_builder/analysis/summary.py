@@ -18,6 +18,7 @@ from site_builder.sources.model import Region
 _NOTABLY_SPREAD = 0.4  # shares of the latest week, above which the headline mentions repairs
 _NOTABLY_GUESSED = 0.1
 _WIDEST_FOR_A_RATE = 3  # upper over lower bound of R; beyond it a doubling time is false precision
+_FEW_IMPORTED = 0.1  # of the week's cases
 _JUMP, _SMALLEST_JUMP = 2.5, 25  # a ratio, and cases
 _NO_REPORT = (Repair.PENDING, Repair.STOPPED, Repair.UNKNOWN)
 _RECENT_DAYS = 60  # an older estimate is not listed beside the latest ones
@@ -37,6 +38,7 @@ class Situation:
     cases: float | None = None
     cases_before: float | None = None
     incidence: float | None = None  # per 100,000 in the week
+    imported: float = 0.0  # among the week's cases
     stopped: bool = False
     rests_on_repairs: bool = False
     mostly_guessed: bool = False
@@ -120,11 +122,14 @@ def _situation(series: RegionSeries, week_cases: Floats, assumptions: Assumption
         return Situation(when, stopped=True)
     trend, cases = Trend(series.trend[day]), _known(week_cases[day])
     spread, guessed = series.reliance.spread[day], series.reliance.guessed[day]
+    abroad = series.repaired.counts.imported
+    imported = 0.0 if abroad is None else float(np.nansum(abroad[max(day - 6, 0) : day + 1]))
     r = lo = hi = doubling = overdispersion = None
     if series.estimates and trend > Trend.TOO_FEW_CASES:
         headline = series.estimates.headline
         r, lo, hi = (float(values[day]) for values in (headline.r, headline.lo, headline.hi))
-        if hi <= _WIDEST_FOR_A_RATE * lo:
+        # Imports keep cases up although R, which is of local transmission, says that they fall.
+        if hi <= _WIDEST_FOR_A_RATE * lo and imported <= _FEW_IMPORTED * week_cases[day]:
             doubling = _known(doubling_time(r, assumptions.generation))
         overdispersion = _known(headline.extra["overdispersion"][day])
     per_head = region.population and cases is not None
@@ -139,6 +144,7 @@ def _situation(series: RegionSeries, week_cases: Floats, assumptions: Assumption
         cases,
         cases_before=_known(week_cases[day - 7]) if day >= 7 else None,
         incidence=1e5 * week_cases[day] / region.population if per_head else None,
+        imported=imported,
         # In a weekly source every day is spread, which its pages say once.
         rests_on_repairs=guessed > _NOTABLY_GUESSED
         or (spread >= _NOTABLY_SPREAD and not assumptions.weekly),

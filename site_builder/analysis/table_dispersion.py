@@ -111,6 +111,7 @@ def _remarks(estimate: AreaDispersion, covid: bool) -> Iterator[str]:
     yield (
         f"Using {len(estimate.counts.areas)} regions and a fixed {dispersion.lag}-day generation"
         + (", as Braumann et al. do for COVID-19." if covid else ", the rounded mean.")
+        + " For another disease give --generation-time." * covid
     )
     if _counted_twice(estimate.counts):
         yield (

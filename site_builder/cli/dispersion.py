@@ -39,7 +39,7 @@ def command(table: TableArguments, reporting_rate: str, recursive_start: datetim
 
     rates = _rates(reporting_rate)
     start = recursive_start.date() if recursive_start else None
-    dataset = table.dataset(k="random")  # k plays no part, so none must be announced as assumed
+    dataset = table.dataset()
     where = "Standard input" if table.file == "-" else table.file
     result = estimate_table(dataset, where, rates, start, table.seed)
     for remark in result.remarks:

@@ -38,11 +38,15 @@ def command(table: TableArguments, method: str, as_of: Sequence[datetime], k: st
     """Forecast the reported cases of the next two weeks."""
     from site_builder.analysis.backtest import forecasters_for, last_complete_day
     from site_builder.analysis.forecasts import HUBVERSE_COLUMNS, forecasts_on, hubverse_rows
-    from site_builder.forecast.forecasters import FORECASTERS
+    from site_builder.forecast.forecasters import FORECASTERS, RENEWAL
 
     if method not in FORECASTERS:
         raise InputError(f"--method: found {method!r}. Choose one of {', '.join(FORECASTERS)}.")
     dataset = table.dataset(k)
+    if FORECASTERS[method] in RENEWAL:
+        table.name_presets(hotz=False, johnson=True, k=FORECASTERS[method].needs_k and k is None)
+    else:
+        note(f"The {method} forecast uses no generation time, so none is assumed.")
     if FORECASTERS[method] not in forecasters_for(dataset):
         raise InputError(f"--method {method}: it needs the disease's dispersion. Give --k.")
     source, last = dataset.source, last_complete_day(dataset)

@@ -16,7 +16,6 @@ from site_builder.sources.table.options import TableOptions
 
 if TYPE_CHECKING:
     from site_builder.analysis.model import Dataset
-    from site_builder.rt.model import Assumptions
     from site_builder.sources.model import Source
 
 _COVID_K = 0.072
@@ -49,12 +48,6 @@ class TableArguments:
         """The table, repaired, with the assumptions that the flags ask for."""
         from site_builder.analysis.model import Rules
         from site_builder.analysis.repair import repair_source
-
-        assumptions = self.assumptions(k)
-        return repair_source(self._source, Rules(raw=self.raw), assumptions)
-
-    def assumptions(self, k: str | None = None) -> "Assumptions":
-        """Name on standard error whatever had to be assumed."""
         from site_builder.rt.generation_time import generation_time
         from site_builder.rt.model import Assumptions
 
@@ -62,13 +55,26 @@ class TableArguments:
         generation = generation_time("hotz" if covid else str(self.generation_time))
         dispersion = _COVID_K if covid and k is None else _parse_k(k)
         assumptions = Assumptions(generation, covid, dispersion, self._source.weekly)
-        if covid:
-            note(
-                f"Assuming COVID-19: generation time 'hotz' (mean {generation.mean:.1f} days, sd "
-                f"{generation.sd:.1f}){f' and k = {_COVID_K}' * (k is None)}. For another disease "
-                "give --generation-time."
+        return repair_source(self._source, Rules(raw=self.raw), assumptions)
+
+    def name_presets(self, *, hotz: bool, johnson: bool, k: bool) -> None:
+        """Say which of COVID-19's values stand in for a generation time that was not given."""
+        from site_builder.rt.generation_time import generation_time
+
+        def described(name: str) -> str:
+            time = generation_time(name)
+            return f"generation time {name!r} (mean {time.mean:.1f} days, sd {time.sd:.1f})"
+
+        if self.generation_time is not None:
+            return
+        parts = [described("hotz")] if hotz else []
+        if johnson:
+            parts.append(
+                "for momentum and generation, " * hotz
+                + described("johnson")
+                + f" and k = {_COVID_K}" * k
             )
-        return assumptions
+        note(f"Assuming COVID-19: {'; '.join(parts)}. For another disease give --generation-time.")
 
 
 def _parse_k(text: str | None) -> float | Literal["random"] | None:

@@ -63,6 +63,7 @@ def region_page(results: Results, summary: RegionSummary, language: Language) ->
             "ends_early": _is_behind(region.last_date, source.last_date),
             "forecast": fan and _next_week(fan),
             "track_record": record if record and record.n >= _FEWEST_FORECASTS else None,
+            "knows_delay": study.settings.delay_days > 0,
             "lag_days": days_before_report(study, METHODS[HEADLINE]),
             "other_methods": applicable_methods(study.dataset.assumptions)[1:],
             "dispersion": dispersion,

@@ -22,8 +22,8 @@ def summaries(dataset):
     }
 
 
-def headline(reported):
-    return summaries(repair(source(region("a", reported))))["a"].now
+def headline(reported, **fields):
+    return summaries(repair(source(region("a", reported, **fields))))["a"].now
 
 
 def test_the_headline_says_when_it_rests_on_repairs_or_is_withheld():
@@ -57,6 +57,11 @@ def test_a_very_wide_interval_gives_no_doubling_time():
     assert headline(np.round(400 * growing)).doubling_days == pytest.approx(13.9, abs=0.5)
     noisy = headline(np.random.default_rng(0).negative_binomial(2, 2 / 7, 98))
     assert (noisy.hi > 3 * noisy.lo, noisy.doubling_days) == (True, None)
+
+
+def test_cases_that_imports_keep_level_are_not_said_to_halve():
+    now = headline(np.full(98, 100.0), imported=np.full(98, 40.0))
+    assert (now.r, now.imported, now.doubling_days) == (pytest.approx(0.6, abs=0.01), 280, None)
 
 
 @pytest.mark.parametrize(

@@ -43,6 +43,13 @@ def test_the_default_is_the_headline_with_its_assumption_named():
     assert "k =" not in result.stderr
 
 
+def test_the_notice_names_the_generation_time_that_the_method_uses():
+    assumed = run(csv(), "--method", "momentum")
+    assert ("'johnson'" in assumed.stderr, "'hotz'" in assumed.stderr) == (True, False)
+    named = run(csv(), "--method", "momentum", "--generation-time", "johnson", "--k", "0.072")
+    assert_allclose(rows(assumed).momentum, rows(named).momentum, rtol=1e-5)
+
+
 def test_methods_come_in_the_order_given_with_the_given_generation_time():
     result = run(csv(), "--method", "Cori, atlas,cori", *FLU)
     table = rows(result)

@@ -47,7 +47,7 @@ def test_the_result_is_a_hubverse_table_from_the_last_day():
     ]
     assert [float(row["output_type_id"]) for row in rows[:23]] == LEVELS.tolist()
     assert (np.diff([float(row["value"]) for row in rows[:23]]) > 0).all()
-    assert "COVID-19" in notes
+    assert "uses no generation time" in notes
 
 
 @pytest.mark.parametrize("method", FORECASTERS)
