@@ -27,6 +27,7 @@ _HUBER = 0.7  # beyond this many typical errors, an outcome counts as in a media
 _LARGEST_SURPRISE = 3.0  # in typical errors; a backlog says no more about the next error than this
 _MEAN_SURPRISE = 0.9  # what is left of a mean of 1 after that cut
 _LARGEST_ERROR = 0.7  # typical, a week ahead; several warning signs at once must not multiply up
+_LATER_PRIOR_SD = 0.5  # of a later week's growth coefficients, over the first week's
 _HALF_WEIGHT_CASES = 50.0  # small counts say little about growth
 
 
@@ -85,6 +86,10 @@ class AtlasForecaster:
         regions = np.flatnonzero(np.isfinite(signals[:, Signal.LEVEL]))
         for index, horizon in enumerate(self._horizons):
             horizon.learn(totals)
+            if index:
+                # A later week's outcomes come later. On its own it would lag behind an outbreak,
+                # and take back the first week's rise.
+                horizon.growth.prior = self._horizons[0].growth.coefficients
             quantiles[regions, index] = horizon.forecast(regions, signals[regions])
         return quantiles
 
@@ -111,7 +116,8 @@ class _Horizon:
         self._weeks = weeks
         self._waiting: deque[_Issued] = deque()
         no_signals, none = np.empty((0, len(Signal))), np.empty(0)
-        self._growth = _regression(growth_terms(no_signals, weeks), _GROWTH_KEPT_PER_WEEK)
+        leeway = 1.0 if weeks == 1 else _LATER_PRIOR_SD
+        self.growth = _regression(growth_terms(no_signals, weeks), _GROWTH_KEPT_PER_WEEK, leeway)
         self._error = _regression(error_terms(no_signals, none, none, weeks), _ERROR_KEPT_PER_WEEK)
         self._past_error = np.full(regions, USUAL_ERROR[weeks])
         self._shapes = ErrorShapes()
@@ -120,7 +126,7 @@ class _Horizon:
     def forecast(self, regions: Ints, signals: Floats) -> Floats:
         level = signals[:, Signal.LEVEL]
         for_growth = _matrix(growth_terms(signals, self._weeks))
-        change = self._growth.predict(for_growth)
+        change = self.growth.predict(for_growth)
         for_error = _matrix(error_terms(signals, self._past_error[regions], change, self._weeks))
         largest = _LARGEST_ERROR * np.sqrt(self._weeks + signals[:, Signal.BEHIND])
         typical = 1 / np.hypot(np.exp(-self._error.predict(for_error)), 1 / largest)
@@ -138,11 +144,11 @@ class _Horizon:
         regions, typical, observed = issued.regions, issued.typical_error, totals[issued.regions]
         change = log_total(observed) - issued.level
         log_error = change - issued.change
-        error = _error(np.exp(log_error))
+        error = _error(log_error)
         weights = as_one_week(_weight(issued.level, _HALF_WEIGHT_CASES))
 
         precision = weights / (typical * np.maximum(np.abs(log_error), _HUBER * typical))
-        self._growth.add_week(issued.growth_predictors, change, precision)
+        self.growth.add_week(issued.growth_predictors, change, precision)
         # One scoring step of a gamma regression with a logarithmic link.
         surprise = np.minimum(np.abs(error) / typical, _LARGEST_SURPRISE) - _MEAN_SURPRISE
         self._error.add_week(issued.error_predictors, np.log(typical) + surprise, weights)
@@ -156,17 +162,18 @@ class _Horizon:
         self._widening.add_week(regions, (observed < lo) | (observed > hi), has_cases)
 
 
-def _error(ratio: Floats) -> Floats:
-    """The outcome over the forecast, on a square-root scale.
+def _error(log_ratio: Floats) -> Floats:
+    """The factor by which the outcome is above or below the forecast, on a square-root scale.
 
-    Near 1 this is the logarithm, but a logarithm's heavy tail would put upper quantiles at
-    hundreds of times the median.
+    Small errors equal the logarithm, but its heavy tails would put the outer quantiles hundreds of
+    times from the median. Half and double are equally far, so no error takes a large count to 0;
+    a small one gets there through ``OFFSET``.
     """
-    return np.asarray(2 * (np.sqrt(ratio) - 1))
+    return np.asarray(2 * np.sign(log_ratio) * np.expm1(np.abs(log_ratio) / 2))
 
 
 def _ratio(error: Floats) -> Floats:
-    return np.maximum(1 + error / 2, 0) ** 2
+    return np.asarray((1 + np.abs(error) / 2) ** (2 * np.sign(error)))
 
 
 def _weight(level: Floats, half_at: float) -> Floats:
@@ -175,9 +182,9 @@ def _weight(level: Floats, half_at: float) -> Floats:
     return cases / (cases + half_at)
 
 
-def _regression(terms: list[Term], kept_per_week: float) -> RunningRegression:
+def _regression(terms: list[Term], kept_per_week: float, leeway: float = 1.0) -> RunningRegression:
     prior, prior_sd = np.array([(term.prior, term.prior_sd) for term in terms]).T
-    return RunningRegression(prior, prior_sd, kept_per_week)
+    return RunningRegression(prior, leeway * prior_sd, kept_per_week)
 
 
 def _matrix(terms: list[Term]) -> Floats:

@@ -9,11 +9,13 @@ _REGIONS_WORTH = 40.0  # regions err together, so one week is never worth more t
 _EDGES = np.sinh(np.linspace(-4.0, 4.0, 401))  # fine near 0, and out to 27 typical errors
 _SIZES = np.log([6.0, 120.0, 2400.0])  # of weekly totals; each has a shape of its own
 _SHAPE_KEPT_PER_WEEK = 0.98
-_PRIOR_ERRORS = 60.0  # what the assumed shape is worth
+_PRIOR_ERRORS = 60.0  # what the assumed shape is worth at least
+_ENOUGH_ERRORS = 400.0  # it fills up to this many, or a single outbreak would set the tails
+_PRIOR_SCALE = 0.9  # of the assumed shape, in typical errors
 
 CHECKED_SHARE = 0.9
 # Small steps: larger ones widen the intervals just after a surprise, when it is too late.
-_STEP, _OWN_STEP = 0.06, 0.03
+_STEP, _OWN_STEP = 0.06, 0.06
 _WIDENING_KEPT_PER_WEEK = 0.99
 
 
@@ -29,10 +31,10 @@ class ErrorShapes:
     """
 
     def __init__(self) -> None:
-        # Until errors are known: Student's t with 4 degrees of freedom, whose mean size is 1.
+        # Until errors are known: Student's t with 2 degrees of freedom.
         middles = (_EDGES[1:] + _EDGES[:-1]) / 2
-        mass = np.diff(_EDGES) * (1 + middles**2 / 4) ** -2.5
-        self._prior = _PRIOR_ERRORS * mass / mass.sum()
+        mass = np.diff(_EDGES) * (1 + (middles / _PRIOR_SCALE) ** 2 / 2) ** -1.5
+        self._prior = mass / mass.sum()
         self._seen = np.zeros((_SIZES.size, middles.size))
 
     def add_week(self, errors: Floats, level: Floats, weights: Floats) -> None:
@@ -44,7 +46,8 @@ class ErrorShapes:
 
     def quantiles(self, level: Floats) -> Floats:
         """A row of quantiles for each logarithm of a weekly total."""
-        below = np.cumsum(self._seen + self._prior, axis=1)
+        assumed = np.maximum(_ENOUGH_ERRORS - self._seen.sum(axis=1), _PRIOR_ERRORS)
+        below = np.cumsum(self._seen + assumed[:, None] * self._prior, axis=1)
         shapes = [np.interp(LEVELS, shape / shape[-1], _EDGES[1:]) for shape in below]
         return np.asarray((_nearness(level)[..., None] * shapes).sum(axis=1))
 

@@ -15,6 +15,7 @@ USUAL_ERROR = {1: 0.2, 2: 0.36}  # by horizon, as a share of the forecast
 _REACH = {1: 1.0, 2: 1.6}  # growth fades, so two weeks bring less than twice one week's
 _FEW_CASES = 20.0  # in a week; at this level half of the growth is put down to chance
 _FEW_PEERS = 3.0
+_FAST_GROWTH = 0.3  # a week; cases double in 16 days
 
 
 class Term(NamedTuple):
@@ -43,6 +44,8 @@ def growth_terms(signals: Floats, horizon: int) -> list[Term]:
         Term(growth * smooth, 0.4),
         Term(growth * column[Signal.BEHIND] / reach, 0.4),
         Term(_limited(column[Signal.EARLIER_GROWTH], 0.7) * counted, 0.1),
+        # above all where it is fast and lasts, since an outbreak's first weeks look noisy,
+        Term(_limited(_outbreak(signals), 2.0) * counted, 0.5),
         # the last days show a turn first,
         Term(last_days * own_days, 0.2),
         Term(last_days * steady, 0.5, 0.2),
@@ -61,7 +64,7 @@ def growth_terms(signals: Floats, horizon: int) -> list[Term]:
         Term(any_growth * (1 - counted) / reach, -0.3),
         Term(1 - counted, 0.0),
         Term(_limited(column[Signal.REPAIRS], 0.5), 0.0),
-        Term(np.log1p(column[Signal.OWED]), 0.5 if horizon == 1 else 0.0),
+        Term(np.log1p(column[Signal.OWED]) * (horizon == 1), 0.5),
     ]
     return [Term(reach * values, prior, prior_sd) for values, prior, prior_sd in per_week]
 
@@ -79,6 +82,7 @@ def error_terms(signals: Floats, past_error: Floats, change: Floats, horizon: in
         Term(_of_peers(track, counted), 0.0),
         Term(np.abs(_limited(column[Signal.GROWTH], 1.0)), 0.15, 0.2),
         Term(np.abs(_limited(column[Signal.LAST_DAYS], 0.5)) * counted, 0.4, 0.2),
+        Term(_limited(_outbreak(signals), 1.0) * counted, 0.6, 0.2),
         Term(_limited(change, 1.0), 0.1),
         Term(1 - column[Signal.OWN_DAYS], 0.0),
         Term(np.abs(_limited(column[Signal.REPAIRS], 0.5)), 0.4, 0.2),
@@ -90,6 +94,10 @@ def error_terms(signals: Floats, past_error: Floats, change: Floats, horizon: in
 def _counted(signals: Floats) -> Floats:
     cases = np.exp(signals[:, Signal.LEVEL])
     return cases / (cases + _FEW_CASES)
+
+
+def _outbreak(signals: Floats) -> Floats:
+    return np.maximum(signals[:, Signal.LASTING_GROWTH] - _FAST_GROWTH, 0)
 
 
 def _limited(values: Floats, limit: float) -> Floats:

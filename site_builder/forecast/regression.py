@@ -12,12 +12,17 @@ class RunningRegression:
     """
 
     def __init__(self, prior: Floats, prior_sd: Floats, kept_per_week: float) -> None:
-        self.coefficients = prior
-        self._prior = prior
+        self.prior = prior
         self._prior_precision = np.diag(prior_sd**-2.0)
         self._kept = kept_per_week
         self._gram = np.zeros((prior.size, prior.size))
         self._moment = np.zeros(prior.size)
+
+    @property
+    def coefficients(self) -> Floats:
+        return np.linalg.solve(
+            self._gram + self._prior_precision, self._moment + self._prior_precision @ self.prior
+        ).astype(np.float64)
 
     def predict(self, predictors: Floats) -> Floats:
         return np.asarray((predictors * self.coefficients).sum(axis=1))
@@ -26,6 +31,3 @@ class RunningRegression:
         weighted = predictors.T * precision
         self._gram = self._kept * self._gram + weighted @ predictors
         self._moment = self._kept * self._moment + weighted @ response
-        self.coefficients = np.linalg.solve(
-            self._gram + self._prior_precision, self._moment + self._prior_precision @ self._prior
-        ).astype(np.float64)

@@ -37,6 +37,7 @@ class Signal(IntEnum):
     BEHIND = 12  # the weeks since the latest known day, beyond the region's habit
     OWED = 13  # the same where zeros stand in for those days, so that a catch-up is due
     UNSEEN = 14  # the share of the last five weeks that is unknown, as in a short series
+    LASTING_GROWTH = 15  # the least of the last two weeks' and the last 3 days', as far as known
 
 
 def log_total(total: Floats) -> Floats:
@@ -59,8 +60,11 @@ def signals(cases: Floats, span: Floats, reported: Floats) -> Floats:
     days = np.arange(-7 * _WEEKS, 0) - np.minimum(behind, MOST_DAYS_BEHIND)[:, None]
     recent = np.take_along_axis(cases, days, axis=1)
     own = np.take_along_axis(span, days, axis=1) == 1
-    levels = log_total(7 * _mean(recent.reshape(-1, _WEEKS, 7))[:, ::-1])
-    growth = levels[:, :-1] - levels[:, 1:]
+    weeks = recent.reshape(-1, _WEEKS, 7)[:, ::-1]
+    levels = log_total(7 * _mean(weeks))
+    # A series' first days are compared with the same weekdays, or its growth would look slower.
+    same_days = np.where(np.isnan(weeks[:, 1:]), np.nan, weeks[:, :-1])
+    growth = log_total(7 * _mean(same_days)) - levels[:, 1:]
     daily = np.log(recent + OFFSET / 7)
     daily_growth = daily[:, 7:] - daily[:, :-7]
     daily_jumps = np.where(own[:, 8:] & own[:, 7:-1], np.abs(np.diff(daily_growth)), np.nan)
@@ -69,14 +73,14 @@ def signals(cases: Floats, span: Floats, reported: Floats) -> Floats:
     # Repairs fill in the days that a table always skips, but no report will ever hold them.
     skips_days = np.isfinite(reported_level) & np.isnan(reported).any(axis=1)
     level = np.where(skips_days, reported_level, levels[:, 0])
-    late = _weeks_late(behind)
+    late, last_days = _weeks_late(behind), _growth_of_last(3, recent)
     columns = {
         Signal.LEVEL: level,
         Signal.RECORD: level - np.fmax.accumulate(_earlier(level, 3)),
         Signal.GROWTH: growth[:, 0],
         Signal.EARLIER_GROWTH: growth[:, 1],
         Signal.OLDER_GROWTH: _mean(growth[:, 2:]),
-        Signal.LAST_DAYS: _growth_of_last(3, recent) - growth[:, 0],
+        Signal.LAST_DAYS: last_days - growth[:, 0],
         Signal.LAST_DAY: _growth_of_last(1, recent) - growth[:, 0],
         Signal.TYPICAL_DAY: np.sort(daily_growth[:, -7:], axis=1)[:, 3] - growth[:, 0],
         Signal.DAILY_NOISE: _mean(daily_jumps[:, -21:], _ASSUMED_DAILY_NOISE),
@@ -86,6 +90,7 @@ def signals(cases: Floats, span: Floats, reported: Floats) -> Floats:
         Signal.BEHIND: late,
         Signal.OWED: late * (reported[:, -1] == 0),
         Signal.UNSEEN: np.isnan(recent).mean(axis=1),
+        Signal.LASTING_GROWTH: np.fmin.reduce([growth[:, 0], growth[:, 1], last_days]),
     }
     found: Floats = np.nan_to_num(np.column_stack([columns[signal] for signal in Signal]))
     under_a_week = np.isnan(recent[:, :-6]).all(axis=1)

@@ -42,6 +42,39 @@ def test_a_single_short_series_gets_intervals_that_hold(days):
     assert np.median(hi / lo) < 6
 
 
+def outbreak(days, doubling, regions=1, seed=0):
+    """Noisy counts that reach 1,000 a day after ``days``, and the two weeks after that."""
+    rng = np.random.default_rng(seed)
+    mean = 1000 * 2 ** (np.arange(-days, 14) / doubling)
+    return rng.poisson(mean * rng.gamma(30, 1 / 30, (regions, mean.size))).astype(float)
+
+
+@pytest.mark.parametrize("days", [10, 14, 21, 42])
+@pytest.mark.parametrize("doubling", [3, 5, 7])
+def test_a_new_outbreak_is_forecast_to_grow_and_not_to_vanish(days, doubling):
+    series = outbreak(days, doubling, regions=20)
+    quantiles = np.array([atlas_forecast(cases[:days]) for cases in series])
+    last = series[:, days - 7 : days].sum(axis=1)
+    assert (quantiles[..., 0] > 0.1 * last[:, None]).all()
+    assert (last < quantiles[:, 0, MEDIAN]).all()
+    assert (quantiles[:, 0, MEDIAN] < quantiles[:, 1, MEDIAN]).all()
+    lo, hi = interval(quantiles[:, 0], 0.9)
+    next_week = series[:, days : days + 7].sum(axis=1)
+    assert ((lo <= next_week) & (next_week <= hi)).mean() >= 0.85
+
+
+def test_one_outbreak_that_collapsed_does_not_set_the_forecast_of_the_next():
+    days = np.arange(56)
+    collapsed = np.random.default_rng(5).poisson(100 * np.exp(-np.abs(days - 12) / 5), (30, 56))
+    growing = outbreak(56, doubling=3, regions=10)[:, :56]
+    quantiles = atlas_forecast(np.vstack((collapsed, growing)))
+    last = growing[:, -7:].sum(axis=1)
+    lo, _ = interval(quantiles[30:], 0.9)
+    assert (lo > 0.1 * last[:, None]).all()
+    assert (quantiles[30:, 0, MEDIAN] < quantiles[30:, 1, MEDIAN]).all()
+    assert (quantiles[:30, :, 0] == 0).all()  # small counts still reach 0
+
+
 def test_days_yet_to_be_reported_are_forecast_too():
     cases = 500 * np.exp(0.03 * np.arange(70))
     behind = np.where(np.arange(70) < 63, cases, np.nan)

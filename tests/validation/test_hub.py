@@ -1,6 +1,14 @@
+from datetime import date
+
+import numpy as np
+
+from site_builder.analysis.backtest import forecast, look_back, weeks_until
+from site_builder.forecast.forecasters import ATLAS
+from site_builder.forecast.quantiles import MEDIAN, interval
 from site_builder.sources.builtin import READERS
 from site_builder.sources.download import Downloader
 from site_builder.validation import hub
+from tests.forecast.tables import dataset
 
 
 def test_without_the_files_every_check_is_skipped():
@@ -17,3 +25,15 @@ def test_atlas_meets_its_targets_on_the_hubs_task(mirror, tmp_path):
     assert 0.87 <= one.held(0.9) <= 0.93
     assert 0.87 <= two.held(0.9) <= 0.93
     assert all(0.85 <= share <= 0.95 for share in hub.short_series_coverage(jhu))
+
+
+def test_the_outbreaks_of_march_2020_are_not_forecast_to_vanish(mirror, tmp_path):
+    jhu = READERS["jhu"](Downloader(tmp_path, str(mirror)))
+    weeks = weeks_until(dataset(jhu), date(2020, 3, 20))
+    wanted = np.zeros(weeks.totals.shape, bool)
+    wanted[:, -1] = [place.id in ("us", "italy", "spain", "germany") for place in weeks.places]
+    quantiles = forecast(look_back(weeks, wanted), ATLAS, seed=0)
+    assert len(quantiles) == 4
+    lo, _ = interval(quantiles, 0.9)
+    assert (lo > 0.1 * weeks.totals[wanted][:, None]).all()
+    assert (quantiles[:, 0, MEDIAN] < quantiles[:, 1, MEDIAN]).all()
