@@ -1,4 +1,4 @@
-"""The ``atlas`` forecast on the European Forecast Hub's task, and on two sources held out."""
+"""The ``atlas`` forecast on the European Forecast Hub's task, and on other data."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -22,7 +22,7 @@ from site_builder.rt.momentum_dispersion import COVID_K
 from site_builder.sources.model import Region, Source
 from site_builder.validation.check import Check, RealData, skipped
 
-TITLE = "The atlas forecast: the European COVID-19 Forecast Hub's task, and two sources held out"
+TITLE = "The atlas forecast: the European COVID-19 Forecast Hub's task, and other data"
 
 # The EU's 27, Iceland, Liechtenstein, Norway, Switzerland and the United Kingdom.
 COUNTRIES = (
@@ -32,7 +32,7 @@ COUNTRIES = (
 FIRST, LAST = date(2021, 3, 6), date(2022, 2, 26)
 _MOST_RELATIVE_WIS = {1: 0.55, 2: 0.68}
 _ENSEMBLE = {1: 0.615, 2: 0.745}
-_HELD_OUT = {"rki": "RKI's districts", "dpc": "Italy's provinces"}
+_OTHER_DATA = {"rki": "RKI's districts", "dpc": "Italy's provinces"}
 _SMALL_AREAS = ("district", "city", "province")
 _SAMPLE = 2000  # forecasts; more than a daily build has time for
 _SHORT_DAYS = 28
@@ -45,9 +45,9 @@ def checks(real: RealData) -> Iterator[Check]:
             yield _coverage_check(f"One country's last 4 weeks alone, week {horizon}", share, 0.05)
     else:
         yield skipped("Hub task: relative WIS and 90% coverage", "0.55, 0.68; 87-93%", "jhu")
-    for source_id, label in _HELD_OUT.items():
+    for source_id, label in _OTHER_DATA.items():
         if source := real(source_id):
-            yield from _held_out_checks(source, label)
+            yield from _other_data_checks(source, label)
         else:
             yield skipped(f"{label}: WIS and 90% coverage", "the lowest; 85-95%", source_id)
 
@@ -94,7 +94,7 @@ def _hub_checks(board: Scoreboard) -> Iterator[Check]:
         yield _coverage_check(f"Hub task, week {score.horizon}", score.held(0.9), 0.03)
 
 
-def _held_out_checks(source: Source, label: str) -> Iterator[Check]:
+def _other_data_checks(source: Source, label: str) -> Iterator[Check]:
     """Coverage on all of a source's small areas, and the comparison on a sample of them."""
     small = np.array([place.kind in _SMALL_AREAS for place in source.places])
     dataset = _dataset(source)
