@@ -14,7 +14,7 @@ from site_builder.rt.trend import Trend
 from site_builder.sources.model import Kind, Source
 
 _CURRENT_DAYS = 13  # a weekly reporter who has skipped one report still counts
-_QUIET_SHARE = 0.8  # of regions without an estimate
+_QUIET_SHARE = 2 / 3  # of regions; 120 cases a week in Germany still give five states a trend
 _OUTBREAK_CASES, _OUTBREAK_SHARE = 100, 0.1  # of one region, in a week and of all cases
 _WEEKS_AROUND_A_PEAK = 8
 _FEWEST_TO_LEAD = 10
@@ -65,7 +65,7 @@ class Level:
 
     @cached_property
     def quiet(self) -> bool:
-        """Whether nearly all regions that report have too few cases in the last week."""
+        """Whether most regions that report have too few cases in the last week."""
         reporting = len(self.regions) - self.count(Trend.UNKNOWN)[-1]
         return bool(reporting and self.count(Trend.TOO_FEW_CASES)[-1] >= _QUIET_SHARE * reporting)
 

@@ -33,7 +33,7 @@ _EVENT = {
     "type": "rect",
     "yref": "paper",
     "y0": 0,
-    "y1": 1,
+    "y1": 0.96,  # its label stays below the marks of repairs
     "layer": "below",
     "fillcolor": Colour.MUTED.faded(12),
     "line": {"width": 1, "color": Colour.MUTED.faded(25)},
