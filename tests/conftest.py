@@ -1,6 +1,7 @@
 """Fixtures that tests of many packages share: the reference data and built sites."""
 
 import os
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
@@ -47,7 +48,10 @@ def built_once(tmp_path_factory, worker_id):
 
 @pytest.fixture(scope="session")
 def demo_site(built_once):
-    return built_once("demo", "--demo")
+    """Built on a fixed date, since the weekday on which the simulation ends changes its counts."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SOURCE_DATE_EPOCH", str(int(datetime(2026, 12, 23, tzinfo=UTC).timestamp())))
+        return built_once("demo", "--demo")
 
 
 @pytest.fixture(scope="session")
