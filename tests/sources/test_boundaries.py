@@ -58,7 +58,7 @@ def test_a_shared_name_is_not_guessed(capsys):
         (b"PK\x03\x04\xff", None, "no valid JSON"),
         (b"[1, 2]", None, "FeatureCollection"),
         (collection({"name": "01"}, shapes=[shapely.Point(0, 0)]), None, "polygons"),
-        (collection({"name": "01"}).replace(b"1.0", b"null"), None, "FeatureCollection"),
+        (collection({"name": "01"}).replace(b"1.0", b"null"), None, "as numbers"),
         (collection({}), None, "no properties"),
         (collection({"name": "01"}), "NAME_1", "'NAME_1'; found 'name'"),
         (collection({"name": "Kent"}), "name", "holds 'Kent'.*'Thüringen'"),
