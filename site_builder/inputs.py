@@ -81,7 +81,7 @@ def prepare(settings: Settings, request: BuildRequest, report: JobReport) -> lis
         assumptions, delay = assumptions_for(own, source), death_delay_for(own, source)
         rules = rules_for(own, source, exclusions, request.raw)
         with step(f"{source_id}: reading and repairing {len(source.places):,} regions"):
-            dataset = repair_source(source, rules, assumptions, request.jobs)
+            dataset = repair_source(source, rules, assumptions)
         studies.append(Study(dataset, own, delay, exclusions, boundaries))
     return studies
 

@@ -12,7 +12,11 @@ _Result = TypeVar("_Result")
 def in_threads(
     work: Callable[[_Item], _Result], items: Iterable[_Item], jobs: int
 ) -> Iterator[_Result]:
-    """Yield ``work(item)`` in the items' order. Threads suffice, as kernels release the GIL."""
+    """Yield ``work(item)`` in the items' order.
+
+    Only for work that is mostly kernels, which release the GIL. Repairs and forecasts make many
+    small NumPy calls, and are slower in two threads than in one.
+    """
     if jobs <= 1:
         yield from map(work, items)
         return

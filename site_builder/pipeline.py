@@ -40,7 +40,7 @@ def _analyse(study: Study, data: Path, request: BuildRequest, report: JobReport)
     regions = _estimate_regions(study, folder, request, report)
     with step(f"{source_id}: forecasts and backtest"):
         ahead = report.attempt(
-            f"{source_id}: forecasting", lambda: forecasts.analyse(dataset, seed, jobs)
+            f"{source_id}: forecasting", lambda: forecasts.analyse(dataset, seed)
         )
     with step(f"{source_id}: dispersion"):
         spread = report.attempt(

@@ -26,7 +26,7 @@ from site_builder.forecast.signals import (
     signals,
 )
 from site_builder.forecast.totals import reported_totals
-from site_builder.parallel import in_threads, seed_for
+from site_builder.parallel import seed_for
 from site_builder.rt.model import Assumptions
 from site_builder.sources.model import Region, on_calendar
 
@@ -96,7 +96,7 @@ def forecasters_for(dataset: Dataset) -> tuple[Forecaster, ...]:
     return tuple(each for each in FORECASTERS.values() if has_k or not each.needs_k)
 
 
-def look_back(weeks: Weeks, wanted: Bools, jobs: int = 1) -> Known:
+def look_back(weeks: Weeks, wanted: Bools) -> Known:
     """Repair each place's counts as they would have been on each reference date."""
     dataset = weeks.dataset
     for_renewal = renewal_paths.days_needed(dataset.assumptions) + MOST_DAYS_BEHIND
@@ -107,14 +107,14 @@ def look_back(weeks: Weeks, wanted: Bools, jobs: int = 1) -> Known:
     rows = np.nonzero(wanted)[0]
     found = np.empty((*weeks.totals.shape, len(Signal)), np.float32)
     recent = np.empty((rows.size, for_renewal))
-    for place, past in past_counts(dataset, weeks.places, published, days + incomplete, jobs):
+    for place, past in past_counts(dataset, weeks.places, published, days + incomplete):
         row, cases, span = row_of[place.id], past.cases[:, :days], past.span[:, :days]
         found[row] = signals(cases, span, _reported(place, weeks.references))
         recent[slice(*np.searchsorted(rows, (row, row + 1)))] = cases[wanted[row], -for_renewal:]
     return Known(weeks, wanted, found, recent)
 
 
-def forecast(known: Known, forecaster: Forecaster, seed: int, jobs: int = 1) -> Floats:
+def forecast(known: Known, forecaster: Forecaster, seed: int) -> Floats:
     """The quantiles of each wanted forecast and horizon; NaN where the forecaster has none."""
     weeks, (rows, columns) = known.weeks, np.nonzero(known.wanted)
     made = no_forecast(rows.size)
@@ -132,9 +132,8 @@ def forecast(known: Known, forecaster: Forecaster, seed: int, jobs: int = 1) -> 
         return _simulated(forecaster.id, known.recent[index], assumptions, seed_for(seed, *names))
 
     # The zeros of a region that has stopped reporting are no ground for any forecast.
-    reporting = np.flatnonzero(days_behind(known.recent) <= MOST_DAYS_BEHIND).tolist()
-    for index, quantiles in zip(reporting, in_threads(make, reporting, jobs), strict=True):
-        made[index] = quantiles
+    for index in np.flatnonzero(days_behind(known.recent) <= MOST_DAYS_BEHIND).tolist():
+        made[index] = make(index)
     return made
 
 

@@ -65,17 +65,17 @@ class Forecasts:
                     yield *row, forecaster
 
 
-def analyse(dataset: Dataset, seed: int, jobs: int = 1) -> Forecasts:
+def analyse(dataset: Dataset, seed: int) -> Forecasts:
     """Forecast from the source's last complete day, and backtest the weeks before it."""
     weeks = weeks_until(dataset, last_complete_day(dataset))
     counts = scorable(weeks)
     chosen = sample(weeks, counts)
     wanted = chosen.copy()
     wanted[:, -1] = True
-    known = look_back(weeks, wanted, jobs)
+    known = look_back(weeks, wanted)
     atlas, records = _follow_atlas(known, counts)
     made = {
-        each.id: atlas if each == ATLAS else forecast(known, each, seed, jobs)
+        each.id: atlas if each == ATLAS else forecast(known, each, seed)
         for each in forecasters_for(dataset)
     }
     past = chosen[wanted]
@@ -89,7 +89,7 @@ def analyse(dataset: Dataset, seed: int, jobs: int = 1) -> Forecasts:
 
 
 def forecasts_on(
-    dataset: Dataset, forecaster: Forecaster, references: Sequence[date], seed: int, jobs: int = 1
+    dataset: Dataset, forecaster: Forecaster, references: Sequence[date], seed: int
 ) -> dict[date, dict[str, Floats]]:
     """By date and place, the forecasts from what was known on each of the dates."""
     found = {}
@@ -97,7 +97,7 @@ def forecasts_on(
         dates = sorted({reference for reference in references if reference.weekday() == weekday})
         weeks = weeks_until(dataset, dates[-1])
         wanted = np.tile([day in dates for day in weeks.references], (len(weeks.places), 1))
-        made = forecast(look_back(weeks, wanted, jobs), forecaster, seed, jobs)
+        made = forecast(look_back(weeks, wanted), forecaster, seed)
         by_date = made.reshape(len(weeks.places), len(dates), *made.shape[1:]).swapaxes(0, 1)
         for reference, quantiles in zip(dates, by_date, strict=True):
             found[reference] = _by_place(weeks.places, quantiles)

@@ -25,10 +25,7 @@ from site_builder.cleaning.ledger import MARGIN
 from site_builder.cleaning.sums import LOOK_BACK, Sum
 from site_builder.cleaning.versions import clean_versions, raw_versions, unknown_days
 from site_builder.cleaning.weeks import week_versions
-from site_builder.parallel import in_threads
 from site_builder.sources.model import Region
-
-_REGIONS_AT_ONCE = 32  # bounds the results that wait in memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +37,7 @@ class PastCounts:
 
 
 def past_counts(
-    dataset: Dataset, regions: Sequence[Region], origins: Sequence[date], days: int, jobs: int = 1
+    dataset: Dataset, regions: Sequence[Region], origins: Sequence[date], days: int
 ) -> Iterator[tuple[Region, PastCounts]]:
     """Yield the last ``days`` days of each region as repaired from the data cut at each origin.
 
@@ -73,10 +70,9 @@ def past_counts(
             return of_leaf(region)
         return guarded(region, lambda: _finished(dataset, region, ago, total.result()))
 
-    groups = (leaves[i : i + _REGIONS_AT_ONCE] for i in range(0, len(leaves), _REGIONS_AT_ONCE))
-    of_leaves = chain.from_iterable(in_threads(of_leaf, group, jobs) for group in groups)
+    versions = chain(map(of_leaf, leaves), map(of_sum, sums))  # lazily, to bound the memory
     wanted = {region.id for region in regions}
-    for region, rows in zip(leaves + sums, chain(of_leaves, map(of_sum, sums)), strict=True):
+    for region, rows in zip(leaves + sums, versions, strict=True):
         for total in within.get(region.id, ()):
             totals[total].add(_last(rows, widths.parts_of[total]))
         if region.id in wanted:

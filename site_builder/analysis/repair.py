@@ -14,7 +14,6 @@ from site_builder.cleaning.imported import imported_within
 from site_builder.cleaning.sums import Sum, noting_changes
 from site_builder.cleaning.versions import as_published, unknown_days
 from site_builder.cleaning.weeks import clean_weeks
-from site_builder.parallel import in_threads
 from site_builder.progress import note
 from site_builder.rt.model import Assumptions, Counts
 from site_builder.sources.model import Region, Source, on_calendar
@@ -30,7 +29,6 @@ def repair_source(
     source: Source,
     rules: Rules,
     assumptions: Assumptions,
-    jobs: int = 1,
     warn: Callable[[str], None] = log_warning,
 ) -> Dataset:
     """Repair each region's cases and deaths, and make the sums from their repaired parts.
@@ -45,8 +43,7 @@ def repair_source(
         return guarded(region, partial(_repair, source, rules, region))
 
     leaves, sums = leaves_and_sums(source, rules, source.regions)
-    results = in_threads(of_leaf, leaves, jobs)
-    repaired = {region.id: result for region, result in zip(leaves, results, strict=True)}
+    repaired = {region.id: of_leaf(region) for region in leaves}
     order = {region.id: place for place, region in enumerate(leaves + sums)}
     for region in sums:
         parts = {source.by_id[p]: repaired[p] for p in sorted(region.parts, key=order.__getitem__)}

@@ -37,8 +37,8 @@ def untidy(weekly):
     return source(total("all", inner, d, e), inner, a, b, c, d, e, late, early, weekly=weekly)
 
 
-def assert_as_if_cut(made, rules, origins, jobs=1):
-    found = dict(past_counts(repair(made, rules), made.regions, origins, DAYS, jobs))
+def assert_as_if_cut(made, rules, origins):
+    found = dict(past_counts(repair(made, rules), made.regions, origins, DAYS))
     assert set(found) == set(made.regions)
     for row, origin in enumerate(origins):
         then = cut(made, origin)
@@ -74,7 +74,7 @@ def assert_as_if_cut(made, rules, origins, jobs=1):
     ids=["plain", "raw", "incomplete", "excluded"],
 )
 def test_each_version_is_a_repair_of_the_data_cut_at_its_date(weekly, rules):
-    assert_as_if_cut(untidy(weekly), rules, [day(n) for n in range(10, LENGTH, 13)], jobs=2)
+    assert_as_if_cut(untidy(weekly), rules, [day(n) for n in range(10, LENGTH, 13)])
 
 
 def test_so_it_is_in_the_untidiest_real_source(mirror, tmp_path):

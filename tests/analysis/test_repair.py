@@ -36,7 +36,7 @@ def test_sums_of_sums_and_their_deaths_and_imported_cases():
     faulty = added(LEVEL, {40: 9000, 41: -9000})
     a, b, c = (region(name, faulty, deaths=faulty / 2, imported=LEVEL / 10) for name in "abc")
     inner = total("inner", a, b)
-    whole = repair(source(total("all", inner, c), inner, a, b, c), jobs=2).repaired["all"]
+    whole = repair(source(total("all", inner, c), inner, a, b, c)).repaired["all"]
     assert_allclose(whole.counts.cases, 1200)
     assert_allclose(whole.deaths, 600)
     assert_allclose(whole.counts.imported, 120)
@@ -101,11 +101,10 @@ def fails_on_401(monkeypatch):
 
 
 @pytest.mark.usefixtures("fails_on_401")
-@pytest.mark.parametrize("jobs", [1, 2])
-def test_a_failure_costs_one_region_and_is_reported(jobs):
+def test_a_failure_costs_one_region_and_is_reported():
     problems = []
     made = country(LEVEL + 1, added(LEVEL, {40: 30_000}))
-    repaired = repair(made, jobs=jobs, warn=problems.append).repaired
+    repaired = repair(made, warn=problems.append).repaired
     assert problems == ["test/a: repairing failed and is left out: IndexError: unforeseen"]
     assert np.isnan(repaired["a"].counts.cases).all()
     assert (repaired["a"].notes == Repair.FAILED).all()

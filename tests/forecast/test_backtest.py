@@ -54,11 +54,11 @@ def test_incomplete_days_are_forecast_and_not_used():
     assert list(first.scoreboard.rows()) == list(second.scoreboard.rows())
 
 
-def test_results_do_not_depend_on_jobs():
+def test_the_same_seed_gives_the_same_results():
     data = dataset(untidy(), k=0.3)
-    serial, threaded = analyse(data, 1, jobs=1), analyse(data, 1, jobs=3)
-    assert list(serial.rows()) == list(threaded.rows())
-    assert list(serial.scoreboard.rows()) == list(threaded.scoreboard.rows())
+    first, second = analyse(data, 1), analyse(data, 1)
+    assert list(first.rows()) == list(second.rows())
+    assert list(first.scoreboard.rows()) == list(second.scoreboard.rows())
 
 
 @pytest.mark.parametrize("size", [2, 50, 5000])
