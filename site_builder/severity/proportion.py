@@ -73,14 +73,13 @@ def jeffreys(k: Counts, n: float, level: float) -> Ends:
 
 
 def mid_p(k: Counts, n: float, level: float) -> Ends:
-    def end(share_below: float) -> Floats:
-        def is_lower(log_odds: Floats) -> Bools:
-            p = expit(log_odds)
-            return binomial_cdf(k - 1, n, p) + binomial_cdf(k, n, p) > 2 * share_below
+    limits = 1 - level * _sides(k)
 
-        return expit(boundary(is_lower, -FAR_LOG, FAR_LOG))
+    def is_lower(log_odds: Floats) -> Bools:
+        p = expit(log_odds)
+        return binomial_cdf(k - 1, n, p) + binomial_cdf(k, n, p) > limits
 
-    return _closed(k, n, end((1 + level) / 2), end((1 - level) / 2))
+    return _closed(k, n, *expit(boundary(is_lower, -FAR_LOG, FAR_LOG)))
 
 
 def neyman_belt(k: Counts, n: float, level: float) -> Ends:
@@ -131,11 +130,13 @@ def _mass_ranked_before(k: float, n: float, p: Floats) -> Floats:
 
 def _within_deviance(k: Counts, n: float, limit: float) -> Ends:
     best = np.clip(logit(np.divide(k, n)), -FAR_LOG, FAR_LOG)
-    lo, hi = (
-        expit(boundary(lambda log_odds: deviance(k, n, expit(log_odds)) < limit, best, far))
-        for far in (-FAR_LOG, FAR_LOG)
-    )
-    return _closed(k, n, lo, hi)
+    ends = boundary(lambda x: deviance(k, n, expit(x)) < limit, best, FAR_LOG * _sides(k))
+    return _closed(k, n, *expit(ends))
+
+
+def _sides(k: Counts) -> Floats:
+    """-1 and 1 on an axis before those of ``k``, so that one bisection finds both ends."""
+    return np.array([-1.0, 1.0]).reshape(2, *[1] * np.ndim(k))
 
 
 def _closed(k: Counts, n: float, lo: Floats, hi: Floats) -> Ends:
