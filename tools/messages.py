@@ -39,10 +39,6 @@ def update(code: str, template: Catalog) -> int:
     with path.open("rb") as file:
         catalogue = read_po(file)
     catalogue.update(template, no_fuzzy_matching=True, update_creation_date=False)
-    catalogue.project, catalogue.version = "Rt Atlas", "1"
-    catalogue.last_translator = catalogue.language_team = "Rt Atlas (model-written)"
-    catalogue.msgid_bugs_address = ""
-    catalogue.revision_date = catalogue.creation_date
     with path.open("wb") as file:
         write_po(file, catalogue, width=100, include_lineno=False, ignore_obsolete=True)
     return sum(not (m.string and all(m.string)) for m in catalogue if m.id)

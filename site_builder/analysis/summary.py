@@ -43,7 +43,10 @@ class Situation:
     rests_on_repairs: bool = False
     mostly_guessed: bool = False
     ends_on_a_jump: bool = False
-    near_holidays: bool = False
+
+    @property
+    def near_holidays(self) -> bool:
+        return self.date is not None and near_holidays(self.date)
 
 
 @dataclass(frozen=True)
@@ -150,7 +153,6 @@ def _situation(series: RegionSeries, week_cases: Floats, assumptions: Assumption
         or (spread >= _NOTABLY_SPREAD and not assumptions.weekly),
         mostly_guessed=bool(series.unreliable[day]),
         ends_on_a_jump=not assumptions.weekly and _is_jump(series.repaired.counts.cases[: day + 1]),
-        near_holidays=near_holidays(when),
     )
 
 

@@ -9,13 +9,13 @@ import numpy as np
 from site_builder.analysis.area_dispersion import AreaDispersion, estimate_areas
 from site_builder.analysis.model import Dataset
 from site_builder.analysis.sub_areas import AreaCounts, area_counts
-from site_builder.arrays import Floats
 from site_builder.dispersion.flags import FEWEST_AREAS, days_needed
 from site_builder.dispersion.resampling import Bounded
 from site_builder.dispersion.wording import REASONS
 from site_builder.errors import InputError
 from site_builder.parallel import seed_for
 from site_builder.sources.model import Region, Source, on_calendar
+from site_builder.sources.sums import reported_in_all
 from site_builder.sources.table.headers import is_total
 
 # From here, after the first wave, the recursive bootstrap's paths stay near the data of 2020.
@@ -73,13 +73,10 @@ def _totals(source: Source) -> list[Region]:
     if len(others) < FEWEST_AREAS:
         return named
     days = (source.last_date - source.start).days + 1
-
-    def daily(region: Region) -> Floats:
-        return np.nan_to_num(on_calendar(region.reported, region.start, source.start, days))
-
     largest = max(others, key=lambda region: float(np.nansum(region.reported)))
-    rest = sum(daily(region) for region in others if region is not largest)
-    is_sum = np.abs(daily(largest) - rest).sum() < _TOTAL_TOLERANCE * daily(largest).sum()
+    own = reported_in_all([largest], source.start, days)
+    rest = reported_in_all((each for each in others if each is not largest), source.start, days)
+    is_sum = np.abs(own - rest).sum() < _TOTAL_TOLERANCE * own.sum()
     return [*named, largest] if is_sum else named
 
 
@@ -109,9 +106,12 @@ def _remarks(estimate: AreaDispersion, covid: bool) -> Iterator[str]:
     dispersion = estimate.dispersion
     flags = dispersion.flags[days_needed(dispersion.lag) - 1 :]
     yield (
-        f"Using {len(estimate.counts.areas)} regions and a fixed {dispersion.lag}-day generation"
-        + (", as Braumann et al. do for COVID-19." if covid else ", the rounded mean.")
-        + " For another disease give --generation-time." * covid
+        f"Using {len(estimate.counts.areas)} regions and a fixed {dispersion.lag}-day generation, "
+        + (
+            "as Braumann et al. do for COVID-19. For another disease give --generation-time."
+            if covid
+            else "the rounded mean."
+        )
     )
     if _counted_twice(estimate.counts):
         yield (

@@ -38,8 +38,8 @@ def often_revised(reported: Floats, cases: Floats, notes: Notes) -> Bools:
     if revised.sum() < _FREQUENT_REVISIONS:
         return np.zeros(notes.size, dtype=np.bool_)
     count, withdrawn, used = (
-        np.convolve(np.nan_to_num(values), np.ones(2 * WINDOW_DAYS))[: notes.size]
-        for values in (revised, np.where(revised, -reported, 0), cases)
+        _trailing_sum(np.nan_to_num(values), 2 * WINDOW_DAYS)
+        for values in (revised.astype(np.float64), np.where(revised, -reported, 0), cases)
     )
     often: Bools = (count >= _FREQUENT_REVISIONS) & (2 * withdrawn >= used)
     return often
@@ -48,5 +48,9 @@ def often_revised(reported: Floats, cases: Floats, notes: Notes) -> Bools:
 def _window_mean(values: Floats) -> Floats:
     if values.size == 0:
         return values
-    totals = np.convolve(values, np.ones(WINDOW_DAYS))[: values.size]
-    return totals / np.minimum(np.arange(1, values.size + 1), WINDOW_DAYS)
+    days = np.minimum(np.arange(1, values.size + 1), WINDOW_DAYS)
+    return _trailing_sum(values, WINDOW_DAYS) / days
+
+
+def _trailing_sum(values: Floats, days: int) -> Floats:
+    return np.convolve(values, np.ones(days))[: values.size]

@@ -18,8 +18,6 @@ if TYPE_CHECKING:
     from site_builder.analysis.model import Dataset
     from site_builder.sources.model import Source
 
-_COVID_K = 0.072
-
 
 @dataclass(frozen=True)
 class TableArguments:
@@ -50,16 +48,18 @@ class TableArguments:
         from site_builder.analysis.repair import repair_source
         from site_builder.rt.generation_time import generation_time
         from site_builder.rt.model import Assumptions
+        from site_builder.rt.momentum_dispersion import COVID_K
 
         covid = self.generation_time is None
         generation = generation_time("hotz" if covid else str(self.generation_time))
-        dispersion = _COVID_K if covid and k is None else _parse_k(k)
+        dispersion = COVID_K if covid and k is None else _parse_k(k)
         assumptions = Assumptions(generation, covid, dispersion, self._source.weekly)
         return repair_source(self._source, Rules(raw=self.raw), assumptions)
 
     def name_presets(self, *, hotz: bool, johnson: bool, k: bool) -> None:
         """Say which of COVID-19's values stand in for a generation time that was not given."""
         from site_builder.rt.generation_time import generation_time
+        from site_builder.rt.momentum_dispersion import COVID_K
 
         def described(name: str) -> str:
             time = generation_time(name)
@@ -72,7 +72,7 @@ class TableArguments:
             parts.append(
                 "for momentum and generation, " * hotz
                 + described("johnson")
-                + f" and k = {_COVID_K}" * k
+                + f" and k = {COVID_K}" * k
             )
         note(f"Assuming COVID-19: {'; '.join(parts)}. For another disease give --generation-time.")
 

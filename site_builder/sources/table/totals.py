@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from site_builder.arrays import Floats
 from site_builder.errors import InputError
-from site_builder.sources.model import Region, on_calendar
+from site_builder.sources.model import Region
+from site_builder.sources.sums import reported_in_all
 from site_builder.sources.table import headers
 
 # Small counts can equal the sum of the others by chance; this many cases do not.
@@ -22,7 +22,8 @@ def total_among(siblings: Sequence[Region]) -> Region | None:
         return None
     if headers.says(largest.name, headers.TOTAL) or headers.fold(largest.name) in headers.ALL:
         return largest
-    own, rest = np.nan_to_num(largest.reported), _added(others, largest)
+    own = np.nan_to_num(largest.reported)
+    rest = reported_in_all(others, largest.start, own.size)
     active = (own != 0) | (rest != 0)
     if own.sum() < _FEWEST_CASES or np.mean(own[active] == rest[active]) < _DAYS_THAT_AGREE:
         return None
@@ -33,18 +34,14 @@ def refuse_remainder(
     parent: Region, children: Sequence[Region], where: str, *, row_per_case: bool
 ) -> None:
     """Cases whose district is left blank must not pass for the total of their state."""
+    if not children:
+        return
     known = ~np.isnan(parent.reported)
-    own, within = parent.reported[known].sum(), _added(children, parent)[known].sum()
-    if children and (row_per_case or own < within / 2):
+    own = parent.reported[known].sum()
+    within = reported_in_all(children, parent.start, known.size)[known].sum()
+    if row_per_case or own < within / 2:
         raise InputError(
             f"{where}: the rows of {parent.name!r} itself hold {own:,.0f} cases and the regions "
             f"within it {within:,.0f}, so they are not its total. If they are cases whose place "
             "is not known, name a region for them; 'Unknown' will do."
         )
-
-
-def _added(regions: Sequence[Region], on: Region) -> Floats:
-    total = np.zeros(on.reported.size)
-    for region in regions:
-        total += np.nan_to_num(on_calendar(region.reported, region.start, on.start, total.size))
-    return total
