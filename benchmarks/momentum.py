@@ -11,10 +11,10 @@ from site_builder.analysis.model import Rules
 from site_builder.analysis.repair import repair_source
 from site_builder.forecast.renewal_paths import days_needed
 from site_builder.rt import generation_time
+from site_builder.rt.johnson.dispersion import COVID_K
+from site_builder.rt.johnson.sampler import exact_momentum
 from site_builder.rt.methods import METHODS
 from site_builder.rt.model import Assumptions, Counts
-from site_builder.rt.momentum_dispersion import COVID_K
-from site_builder.rt.momentum_sampler import exact_momentum
 from site_builder.sources.builtin import READERS
 from site_builder.sources.download import Downloader
 

@@ -19,7 +19,7 @@ from site_builder.dispersion.moments import ratio
 from site_builder.dispersion.offspring import at_least
 from site_builder.dispersion.resampling import Bounded
 from site_builder.parallel import seed_for
-from site_builder.rt.momentum_widening import widening
+from site_builder.rt.johnson.widening import widening
 from site_builder.sources.model import Region, on_calendar
 
 MOST_TRANSMISSION = 0.8

@@ -15,10 +15,10 @@ from site_builder.cleaning.model import Repair
 from site_builder.cleaning.wording import WORDING
 from site_builder.errors import InputError
 from site_builder.progress import note, step
+from site_builder.rt.johnson.momentum import METHOD as MOMENTUM
+from site_builder.rt.johnson.sampler import ess_warning, exact_momentum
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Assumptions, Counts, Estimate, Method
-from site_builder.rt.momentum import METHOD as MOMENTUM
-from site_builder.rt.momentum_sampler import ess_warning, exact_momentum
 from site_builder.sources.model import Region
 
 _MOST_NAMED = 5

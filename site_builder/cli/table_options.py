@@ -47,8 +47,8 @@ class TableArguments:
         from site_builder.analysis.model import Rules
         from site_builder.analysis.repair import repair_source
         from site_builder.rt.generation_time import generation_time
+        from site_builder.rt.johnson.dispersion import COVID_K
         from site_builder.rt.model import Assumptions
-        from site_builder.rt.momentum_dispersion import COVID_K
 
         covid = self.generation_time is None
         generation = generation_time("hotz" if covid else str(self.generation_time))
@@ -59,7 +59,7 @@ class TableArguments:
     def name_presets(self, *, hotz: bool, johnson: bool, k: bool) -> None:
         """Say which of COVID-19's values stand in for a generation time that was not given."""
         from site_builder.rt.generation_time import generation_time
-        from site_builder.rt.momentum_dispersion import COVID_K
+        from site_builder.rt.johnson.dispersion import COVID_K
 
         def described(name: str) -> str:
             time = generation_time(name)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaincc, gammainccinv
 
 from site_builder.arrays import Floats
-from site_builder.rt.momentum_dispersion import random_k_points
+from site_builder.rt.johnson.dispersion import random_k_points
 
 _RANDOM_K_POINTS = 200
 _THRESHOLDS = np.geomspace(1e4, 1e-30, 1500)  # of infectiousness, relative to its mean

@@ -10,12 +10,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from site_builder.arrays import Floats
-from site_builder.rt.generation_model import cases_between, count_generations
+from site_builder.rt.johnson.dispersion import k_values
+from site_builder.rt.johnson.draws import draw_posterior
+from site_builder.rt.johnson.generation_model import cases_between, count_generations
+from site_builder.rt.johnson.widening import cori_posterior
+from site_builder.rt.johnson.window import Layout, cut_windows, layout_for, weekly_means
 from site_builder.rt.model import Assumptions, Counts
-from site_builder.rt.momentum_dispersion import k_values
-from site_builder.rt.momentum_draws import draw_posterior
-from site_builder.rt.momentum_widening import cori_posterior
-from site_builder.rt.momentum_window import Layout, cut_windows, layout_for, weekly_means
 from site_builder.rt.windows import WEEK
 from site_builder.simulate.momentum import carry_on, draw_cases, draw_momentum
 

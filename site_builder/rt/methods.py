@@ -1,19 +1,19 @@
 """The list of estimators. The command line, data files, charts and methods page follow it."""
 
-from site_builder.rt.atlas import METHOD as ATLAS
-from site_builder.rt.bettencourt_ribeiro import METHOD as BETTENCOURT_RIBEIRO
-from site_builder.rt.bootstrap import METHOD as BOOTSTRAP
-from site_builder.rt.cori import METHOD as CORI
-from site_builder.rt.fraser import METHOD as FRASER
-from site_builder.rt.generation_model import METHOD as GENERATION
-from site_builder.rt.growth import FIXED_METHOD as GROWTH_FIXED
-from site_builder.rt.growth import METHOD as GROWTH
-from site_builder.rt.growth import WIDTH_METHOD as GROWTH_WIDTH
+from site_builder.rt.classical.bettencourt_ribeiro import METHOD as BETTENCOURT_RIBEIRO
+from site_builder.rt.classical.bootstrap import METHOD as BOOTSTRAP
+from site_builder.rt.classical.cori import METHOD as CORI
+from site_builder.rt.classical.fraser import METHOD as FRASER
+from site_builder.rt.classical.growth import FIXED_METHOD as GROWTH_FIXED
+from site_builder.rt.classical.growth import METHOD as GROWTH
+from site_builder.rt.classical.growth import WIDTH_METHOD as GROWTH_WIDTH
+from site_builder.rt.classical.rki import METHOD as RKI
+from site_builder.rt.classical.rki_smoothed import METHOD as RKI_SMOOTHED
+from site_builder.rt.classical.wallinga_teunis import METHOD as WALLINGA_TEUNIS
+from site_builder.rt.headline.atlas import METHOD as ATLAS
+from site_builder.rt.johnson.generation_model import METHOD as GENERATION
+from site_builder.rt.johnson.momentum import METHOD as MOMENTUM
 from site_builder.rt.model import Method
-from site_builder.rt.momentum import METHOD as MOMENTUM
-from site_builder.rt.rki import METHOD as RKI
-from site_builder.rt.rki_smoothed import METHOD as RKI_SMOOTHED
-from site_builder.rt.wallinga_teunis import METHOD as WALLINGA_TEUNIS
 
 METHODS: dict[str, Method] = {
     method.id: method

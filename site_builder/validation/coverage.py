@@ -10,9 +10,9 @@ from site_builder.arrays import Floats
 from site_builder.cleaning import clean
 from site_builder.cleaning.weekly_totals import daily_from_weekly
 from site_builder.rt.generation_time import generation_time
+from site_builder.rt.johnson.dispersion import COVID_K
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Assumptions, Counts, Method
-from site_builder.rt.momentum_dispersion import COVID_K
 from site_builder.rt.windows import WEEK
 from site_builder.simulate import renewal
 from site_builder.validation.check import Check, RealData

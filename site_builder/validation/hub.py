@@ -17,8 +17,8 @@ from site_builder.forecast.forecasters import ATLAS, BASELINE
 from site_builder.forecast.quantiles import HORIZONS, interval_index
 from site_builder.forecast.scores import held
 from site_builder.rt.generation_time import generation_time
+from site_builder.rt.johnson.dispersion import COVID_K
 from site_builder.rt.model import Assumptions
-from site_builder.rt.momentum_dispersion import COVID_K
 from site_builder.sources.model import Region, Source
 from site_builder.validation.check import Check, RealData, skipped
 

@@ -15,13 +15,12 @@ from site_builder.arrays import Floats
 from site_builder.dispersion.lorenz import transmission_share
 from site_builder.forecast.renewal_paths import days_needed
 from site_builder.rt import generation, momentum
-from site_builder.rt.generation_model import count_generations, prior
-from site_builder.rt.model import Counts, Estimate
-from site_builder.rt.momentum_dispersion import COVID_K
-from site_builder.rt.momentum_posterior import quantiles
-from site_builder.rt.momentum_sampler import exact_momentum
-from site_builder.rt.momentum_widening import cori_posterior, widening
-from site_builder.rt.momentum_window import (
+from site_builder.rt.johnson.dispersion import COVID_K
+from site_builder.rt.johnson.generation_model import count_generations, prior
+from site_builder.rt.johnson.posterior import quantiles
+from site_builder.rt.johnson.sampler import exact_momentum
+from site_builder.rt.johnson.widening import cori_posterior, widening
+from site_builder.rt.johnson.window import (
     PRIOR_SCALE,
     PRIOR_SHAPE,
     cut_windows,
@@ -29,6 +28,7 @@ from site_builder.rt.momentum_window import (
     on_days,
     weekly_means,
 )
+from site_builder.rt.model import Counts, Estimate
 from site_builder.validation.check import Check, RealData, between, compare, skipped
 from site_builder.validation.johnson_studies import (
     BOUNDS_90,

@@ -8,10 +8,9 @@ from scipy.special import gammainccinv
 from site_builder.arrays import Floats
 from site_builder.forecast.renewal_paths import simulate_paths
 from site_builder.rt.generation_time import generation_time
-from site_builder.rt.model import Assumptions, Counts
-from site_builder.rt.momentum_dispersion import COVID_K
-from site_builder.rt.momentum_posterior import quantiles
-from site_builder.rt.momentum_window import (
+from site_builder.rt.johnson.dispersion import COVID_K
+from site_builder.rt.johnson.posterior import quantiles
+from site_builder.rt.johnson.window import (
     PRIOR_SCALE,
     PRIOR_SHAPE,
     cut_windows,
@@ -19,6 +18,7 @@ from site_builder.rt.momentum_window import (
     on_days,
     weekly_means,
 )
+from site_builder.rt.model import Assumptions, Counts
 from site_builder.rt.windows import WEEK
 from site_builder.simulate.momentum import outbreaks
 

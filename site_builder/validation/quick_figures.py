@@ -7,8 +7,8 @@ import numpy as np
 from site_builder.dispersion.lorenz import transmission_share
 from site_builder.messages import translatable
 from site_builder.rt import generation_time
-from site_builder.rt.momentum_dispersion import COVID_K
-from site_builder.rt.momentum_window import layout_for
+from site_builder.rt.johnson.dispersion import COVID_K
+from site_builder.rt.johnson.window import layout_for
 from site_builder.severity import Survey, ifr_intervals
 from site_builder.severity.intervals import RECOMMENDED
 from site_builder.validation.bonifazi import moments_of_weights

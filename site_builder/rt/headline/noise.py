@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from site_builder.arrays import Floats
 from site_builder.jit import kernel
-from site_builder.rt.atlas_contrasts import CLUSTERING, CONTRAST, DAYS, POISSON, REPORTING
+from site_builder.rt.headline.contrasts import CLUSTERING, CONTRAST, DAYS, POISSON, REPORTING
 
 _Singles = NDArray[np.float32]  # the grid needs no more, and twice as many fit one instruction
 

@@ -12,10 +12,9 @@ import numpy as np
 from site_builder.arrays import Floats
 from site_builder.jit import kernel
 from site_builder.parallel import in_threads, seed_for
-from site_builder.rt.model import Assumptions, Counts, Estimate
-from site_builder.rt.momentum import PRIOR_DOMINATED
-from site_builder.rt.momentum_dispersion import k_values
-from site_builder.rt.momentum_window import (
+from site_builder.rt.johnson.dispersion import k_values
+from site_builder.rt.johnson.momentum import PRIOR_DOMINATED
+from site_builder.rt.johnson.window import (
     LEVELS,
     PRIOR_SCALE,
     PRIOR_SHAPE,
@@ -25,6 +24,7 @@ from site_builder.rt.momentum_window import (
     on_days,
     weekly_means,
 )
+from site_builder.rt.model import Assumptions, Counts, Estimate
 
 DRAWS = 20_000
 _BURN_IN = 500

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from site_builder.arrays import Floats
 from site_builder.messages import translatable
+from site_builder.rt.classical.growth_rate import DAYS, growth_rate
 from site_builder.rt.generation_time import GenerationTime, GenerationTimeLike
-from site_builder.rt.growth_rate import DAYS, growth_rate
 from site_builder.rt.imported import scale_to_local
 from site_builder.rt.inputs import as_assumptions, as_counts
 from site_builder.rt.intervals import Z_95

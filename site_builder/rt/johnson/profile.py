@@ -17,7 +17,7 @@ import numpy as np
 
 from site_builder.arrays import Floats, Ints
 from site_builder.jit import kernel
-from site_builder.rt.momentum_window import PRIOR_SCALE, PRIOR_SHAPE, Layout, Windows
+from site_builder.rt.johnson.window import PRIOR_SCALE, PRIOR_SHAPE, Layout, Windows
 
 _VECTOR, _MOST_LANES = 8, 64
 _MOST_PASSES = 200

@@ -9,11 +9,11 @@ from site_builder.arrays import Floats
 from site_builder.errors import InputError
 from site_builder.jit import kernel
 from site_builder.messages import translatable
-from site_builder.rt.atlas_contrasts import SHARED, contrasts, mark_divided_weeks, report_starts
-from site_builder.rt.atlas_noise import learn_noise
-from site_builder.rt.atlas_weekdays import weekday_factors
-from site_builder.rt.atlas_window import weekly_ratio
 from site_builder.rt.generation_time import GenerationTimeLike
+from site_builder.rt.headline.contrasts import SHARED, contrasts, mark_divided_weeks, report_starts
+from site_builder.rt.headline.noise import learn_noise
+from site_builder.rt.headline.weekdays import weekday_factors
+from site_builder.rt.headline.window import weekly_ratio
 from site_builder.rt.imported import local_cases
 from site_builder.rt.inputs import as_assumptions, as_counts
 from site_builder.rt.intervals import Z_95

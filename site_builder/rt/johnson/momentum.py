@@ -8,10 +8,9 @@ from numpy.typing import ArrayLike
 from site_builder.messages import translatable
 from site_builder.rt.generation_time import GenerationTimeLike
 from site_builder.rt.inputs import as_assumptions, as_counts
-from site_builder.rt.model import Assumptions, Counts, Estimate, Method
-from site_builder.rt.momentum_dispersion import COVID_K, Dispersion, k_values
-from site_builder.rt.momentum_posterior import quantiles
-from site_builder.rt.momentum_window import (
+from site_builder.rt.johnson.dispersion import COVID_K, Dispersion, k_values
+from site_builder.rt.johnson.posterior import quantiles
+from site_builder.rt.johnson.window import (
     LEVELS,
     cut_windows,
     lag_days,
@@ -19,6 +18,7 @@ from site_builder.rt.momentum_window import (
     on_days,
     weekly_means,
 )
+from site_builder.rt.model import Assumptions, Counts, Estimate, Method
 
 PRIOR_DOMINATED = "momentum_prior_dominated"
 

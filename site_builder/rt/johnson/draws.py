@@ -3,8 +3,8 @@
 import numpy as np
 
 from site_builder.arrays import Floats
-from site_builder.rt.momentum_posterior import fit, grid_quantiles
-from site_builder.rt.momentum_window import Windows
+from site_builder.rt.johnson.posterior import fit, grid_quantiles
+from site_builder.rt.johnson.window import Windows
 
 
 def draw_posterior(

@@ -5,12 +5,12 @@ from numpy.typing import ArrayLike
 
 from site_builder.arrays import Floats
 from site_builder.messages import translatable
+from site_builder.rt.classical.rki import generation_ratio
+from site_builder.rt.classical.smoothing import savitzky_golay
 from site_builder.rt.generation_time import GenerationTimeLike
 from site_builder.rt.imported import local_cases
 from site_builder.rt.inputs import as_assumptions, as_counts
 from site_builder.rt.model import Assumptions, Counts, Estimate, Method
-from site_builder.rt.rki import generation_ratio
-from site_builder.rt.smoothing import savitzky_golay
 from site_builder.rt.windows import (
     window_sum,
 )

@@ -7,13 +7,13 @@ from site_builder.arrays import Bools, Floats
 from site_builder.errors import InputError
 from site_builder.jit import kernel
 from site_builder.messages import translatable
-from site_builder.rt.cori import weekly_sums
+from site_builder.rt.classical.cori import weekly_sums
+from site_builder.rt.classical.smoothing import loess, loess_leverage
 from site_builder.rt.generation_time import GenerationTimeLike
 from site_builder.rt.imported import local_cases
 from site_builder.rt.inputs import as_assumptions, as_counts
 from site_builder.rt.intervals import ratio_interval
 from site_builder.rt.model import Assumptions, Counts, Estimate, Method
-from site_builder.rt.smoothing import loess, loess_leverage
 from site_builder.rt.windows import (
     WEEK,
     first_known,

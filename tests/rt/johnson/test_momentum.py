@@ -12,15 +12,15 @@ from scipy import stats
 
 from site_builder import rt
 from site_builder.errors import InputError
-from site_builder.rt import momentum_posterior
-from site_builder.rt.generation_model import prior
-from site_builder.rt.generation_odds import odds_quantiles
+from site_builder.rt.johnson import posterior as momentum_posterior
+from site_builder.rt.johnson.generation_model import prior
+from site_builder.rt.johnson.generation_odds import odds_quantiles
+from site_builder.rt.johnson.profile import Profile
+from site_builder.rt.johnson.sampler import exact_momentum
+from site_builder.rt.johnson.widening import widening
+from site_builder.rt.johnson.window import LEVELS, cut_windows, layout_for
 from site_builder.rt.methods import METHODS
 from site_builder.rt.model import Assumptions, Counts
-from site_builder.rt.momentum_profile import Profile
-from site_builder.rt.momentum_sampler import exact_momentum
-from site_builder.rt.momentum_widening import widening
-from site_builder.rt.momentum_window import LEVELS, cut_windows, layout_for
 from site_builder.sources import jhu
 from site_builder.sources.download import Downloader
 from tests.rt import naive_momentum as naive

@@ -6,9 +6,9 @@ from statistics import NormalDist
 import numpy as np
 
 from site_builder.arrays import Bools, Floats, Ints
-from site_builder.rt.momentum_dispersion import pooled_quantiles
-from site_builder.rt.momentum_profile import Profile
-from site_builder.rt.momentum_window import PRIOR_SCALE, PRIOR_SHAPE, Windows
+from site_builder.rt.johnson.dispersion import pooled_quantiles
+from site_builder.rt.johnson.profile import Profile
+from site_builder.rt.johnson.window import PRIOR_SCALE, PRIOR_SHAPE, Windows
 
 _MOST_MOVES = 50
 _NEAR_PEAK = 0.25  # in standard deviations of log R

@@ -6,7 +6,7 @@ import numpy as np
 
 from site_builder.arrays import Floats, Ints
 from site_builder.jit import kernel
-from site_builder.rt.atlas_contrasts import SHARED
+from site_builder.rt.headline.contrasts import SHARED
 
 _LEAST_INFECTIOUSNESS = 10.0  # over the week, as for cori
 _MOST_UNSEEN = 0.1  # the share of infectiousness that may come from unknown days

@@ -6,9 +6,9 @@ import numpy as np
 
 from site_builder.arrays import Floats
 from site_builder.rt.intervals import gamma_interval
+from site_builder.rt.johnson.momentum import METHOD, PRIOR_DOMINATED
+from site_builder.rt.johnson.window import Windows, cut_windows, layout_for, on_days, weekly_means
 from site_builder.rt.model import Assumptions, Counts, Estimate
-from site_builder.rt.momentum import METHOD, PRIOR_DOMINATED
-from site_builder.rt.momentum_window import Windows, cut_windows, layout_for, on_days, weekly_means
 
 # Johnson et al. do not state their prior for Cori's model. This is EpiEstim's.
 _CORI_SHAPE, _CORI_RATE = 1.0, 0.2

@@ -6,15 +6,15 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal, stats
 
 from site_builder.rt import generation_time, momentum
-from site_builder.rt.model import Assumptions, Counts, Estimate
-from site_builder.rt.momentum_draws import draw_posterior
-from site_builder.rt.momentum_sampler import (
+from site_builder.rt.johnson.draws import draw_posterior
+from site_builder.rt.johnson.sampler import (
     effective_sample_size,
     ess_warning,
     exact_momentum,
     sample,
 )
-from site_builder.rt.momentum_window import LEVELS, cut_windows, layout_for
+from site_builder.rt.johnson.window import LEVELS, cut_windows, layout_for
+from site_builder.rt.model import Assumptions, Counts, Estimate
 from site_builder.simulate.momentum import outbreaks
 from tests.rt import naive_momentum as naive
 

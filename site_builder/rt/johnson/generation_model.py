@@ -12,12 +12,11 @@ from numpy.typing import ArrayLike
 
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.messages import translatable
-from site_builder.rt.generation_odds import odds_quantiles
 from site_builder.rt.generation_time import GenerationTimeLike
 from site_builder.rt.inputs import as_assumptions, as_counts
-from site_builder.rt.model import Assumptions, Counts, Estimate, Method
-from site_builder.rt.momentum_dispersion import COVID_K, Dispersion, k_values, pooled_quantiles
-from site_builder.rt.momentum_window import (
+from site_builder.rt.johnson.dispersion import COVID_K, Dispersion, k_values, pooled_quantiles
+from site_builder.rt.johnson.generation_odds import odds_quantiles
+from site_builder.rt.johnson.window import (
     LEVELS,
     Layout,
     lag_days,
@@ -25,6 +24,7 @@ from site_builder.rt.momentum_window import (
     on_days,
     weekly_means,
 )
+from site_builder.rt.model import Assumptions, Counts, Estimate, Method
 from site_builder.rt.windows import lagged_sum
 
 _PRIOR_MEAN, _PRIOR_SD = 2.6, 2.0

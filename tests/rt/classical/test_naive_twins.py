@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose
 from scipy import signal, special
 
 from site_builder import rt
-from site_builder.rt.growth_rate import growth_rate
+from site_builder.rt.classical.growth_rate import growth_rate
+from site_builder.rt.classical.smoothing import loess, savitzky_golay
 from site_builder.rt.intervals import Z_95, gamma_interval
-from site_builder.rt.smoothing import loess, savitzky_golay
 from site_builder.rt.windows import infectiousness
 from tests.rt import naive
 

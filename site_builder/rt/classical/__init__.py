@@ -1,0 +1,1 @@
+"""The literature's estimators, as their papers define them."""

@@ -1,0 +1,1 @@
+"""The headline estimator, which gives the trend."""
