@@ -9,8 +9,8 @@ import numpy as np
 from site_builder.analysis.model import Dataset, Repaired, Rules
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning import Cleaned, Repair, clean
-from site_builder.cleaning.gaps import without_days
 from site_builder.cleaning.imported import imported_within
+from site_builder.cleaning.rules.gaps import without_days
 from site_builder.cleaning.sums import Sum, noting_changes
 from site_builder.cleaning.versions import as_published, unknown_days
 from site_builder.cleaning.weeks import clean_weeks

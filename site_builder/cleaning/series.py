@@ -4,15 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from site_builder.arrays import Bools, Floats
-from site_builder.cleaning.backlogs import remove_backlogs
-from site_builder.cleaning.batches import awaiting_batch
-from site_builder.cleaning.catch_ups import spread_catch_ups
-from site_builder.cleaning.endings import end_at_last_report, end_before_trickle
-from site_builder.cleaning.gaps import fill_short_gaps
 from site_builder.cleaning.ledger import MARGIN, Ledger
 from site_builder.cleaning.model import Cleaned
-from site_builder.cleaning.negatives import repair_negatives
-from site_builder.cleaning.silences import quiet_days, silent_days
+from site_builder.cleaning.rules.backlogs import remove_backlogs
+from site_builder.cleaning.rules.batches import awaiting_batch
+from site_builder.cleaning.rules.catch_ups import spread_catch_ups
+from site_builder.cleaning.rules.endings import end_at_last_report, end_before_trickle
+from site_builder.cleaning.rules.gaps import fill_short_gaps
+from site_builder.cleaning.rules.negatives import repair_negatives
+from site_builder.cleaning.rules.silences import quiet_days, silent_days
 from site_builder.cleaning.spreading import follow_trend
 from site_builder.errors import InputError
 

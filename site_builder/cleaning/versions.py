@@ -5,7 +5,7 @@ import numpy as np
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning.ledger import Ledger
 from site_builder.cleaning.model import Cleaned, Repair
-from site_builder.cleaning.negatives import REACH
+from site_builder.cleaning.rules.negatives import REACH
 from site_builder.cleaning.series import apply_rules
 
 # A day's repair depends on the spread counts of this many days before it; those depend on where

@@ -5,7 +5,7 @@ import numpy as np
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning.ledger import runs
 from site_builder.cleaning.model import Cleaned, Repair
-from site_builder.cleaning.silences import COLLAPSE
+from site_builder.cleaning.rules.silences import COLLAPSE
 from site_builder.cleaning.versions import as_published, unknown_days
 from site_builder.cleaning.weekly_totals import REACH_WEEKS, neighbours, spread_weeks
 

@@ -6,7 +6,7 @@ from site_builder.arrays import Bools, Ints
 from site_builder.cleaning.ledger import Ledger, runs
 from site_builder.cleaning.model import Repair
 from site_builder.cleaning.neighbours import mean_between
-from site_builder.cleaning.silences import LONE_REPORT, ended_abruptly, improbable_zeros
+from site_builder.cleaning.rules.silences import LONE_REPORT, ended_abruptly, improbable_zeros
 
 # A region has stopped after three times its last wait, but within these numbers of days.
 PENDING_DAYS = (14, 28)

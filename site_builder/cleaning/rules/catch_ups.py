@@ -6,7 +6,7 @@ from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning.ledger import Ledger, runs
 from site_builder.cleaning.model import Repair
 from site_builder.cleaning.neighbours import expected, mean_between, scatter
-from site_builder.cleaning.silences import SMALLEST_LOST
+from site_builder.cleaning.rules.silences import SMALLEST_LOST
 from site_builder.cleaning.spreading import spread
 
 LONGEST_SPREAD = 92
