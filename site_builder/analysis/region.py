@@ -10,7 +10,7 @@ from site_builder.arrays import Bools, Floats
 from site_builder.cleaning.reliance import Reliance, often_revised, reliance
 from site_builder.parallel import seed_for
 from site_builder.rt.trend import Trend, Trends
-from site_builder.severity.fatality_ratio import FatalityRatio, case_fatality_ratio
+from site_builder.severity.delays.fatality_ratio import FatalityRatio, case_fatality_ratio
 from site_builder.sources.model import Region
 
 _MOST_GUESSED = 0.5  # of a week's days

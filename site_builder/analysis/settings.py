@@ -11,7 +11,7 @@ from site_builder.config import Exclusion, SourceSettings, TableSettings
 from site_builder.errors import InputError
 from site_builder.rt.generation_time import generation_time
 from site_builder.rt.model import Assumptions
-from site_builder.severity.kernels import death_delay
+from site_builder.severity.delays.distributions import death_delay
 from site_builder.sources.model import Event, Region, Source
 
 

@@ -15,13 +15,13 @@ from site_builder.analysis.severity_surveys import (
     compare_surveys,
 )
 from site_builder.arrays import Floats
-from site_builder.severity.beta import Beta, JointPosterior, joint_posterior
-from site_builder.severity.combining import random_effects
-from site_builder.severity.coverage import INTERVALS, Coverage, coverage, ifr_coverage
-from site_builder.severity.intervals import METHODS, ifr_intervals
-from site_builder.severity.kernels import COVID_DELAYS, Kernels
+from site_builder.severity.delays.distributions import COVID_DELAYS, Kernels
 from site_builder.severity.model import Interval, Survey
-from site_builder.severity.population import simulate_populations
+from site_builder.severity.pooling.combining import random_effects
+from site_builder.severity.survey.beta import Beta, JointPosterior, joint_posterior
+from site_builder.severity.survey.coverage import INTERVALS, Coverage, coverage, ifr_coverage
+from site_builder.severity.survey.intervals import METHODS, ifr_intervals
+from site_builder.severity.survey.population import simulate_populations
 from site_builder.sources.model import Source
 from site_builder.sources.printed_surveys import GANGELT, LOS_ANGELES
 from site_builder.sources.surveys import read_surveys

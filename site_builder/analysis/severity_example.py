@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 
 from site_builder.arrays import Floats
-from site_builder.severity.epidemic import LEAD_DAYS, Reconstruction
-from site_builder.severity.kernels import COVID_DELAYS, delayed
-from site_builder.severity.readout import Readout, correct_for_delay
+from site_builder.severity.delays.distributions import COVID_DELAYS, delayed
+from site_builder.severity.delays.epidemic import LEAD_DAYS, Reconstruction
+from site_builder.severity.delays.readout import Readout, correct_for_delay
 from site_builder.sources.model import Source, on_calendar
 
 SURVEY_DAY = 31  # of an imagined survey, for which the best delay is found

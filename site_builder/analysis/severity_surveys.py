@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from site_builder.errors import InputError
-from site_builder.severity.assay import COVID_ASSAY, Assay, true_prevalence
-from site_builder.severity.combining import HEADLINE, Combination, combine_surveys
 from site_builder.severity.density import Density
 from site_builder.severity.model import Interval, Survey
-from site_builder.severity.posterior import ScalePrior
+from site_builder.severity.pooling.combining import HEADLINE, Combination, combine_surveys
+from site_builder.severity.survey.assay import COVID_ASSAY, Assay, true_prevalence
+from site_builder.severity.survey.posterior import ScalePrior
 from site_builder.sources.printed_surveys import MAX_IFR, PRINTED_SURVEYS
 from site_builder.sources.surveys import SurveyRecord
 

@@ -10,8 +10,8 @@ import click
 
 from site_builder.errors import InputError
 from site_builder.progress import note
-from site_builder.severity.assay import COVID_ASSAY, Assay
 from site_builder.severity.model import Interval
+from site_builder.severity.survey.assay import COVID_ASSAY, Assay
 
 Flags = Mapping[str, Any]
 

@@ -9,8 +9,8 @@ from site_builder.analysis import severity_surveys as analysis
 from site_builder.cli import ifr_report as report
 from site_builder.errors import InputError
 from site_builder.progress import note
-from site_builder.severity.combining import COMBINERS, population_mean, random_effects
 from site_builder.severity.model import Interval
+from site_builder.severity.pooling.combining import COMBINERS, population_mean, random_effects
 from site_builder.sources.surveys import read_surveys
 
 

@@ -11,9 +11,14 @@ from site_builder.cli.ifr_series import Deaths, deaths_from_series
 from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.severity.density import Density
-from site_builder.severity.intervals import METHODS, RECOMMENDED, ifr_intervals, implied_infections
 from site_builder.severity.model import TOO_MANY_DEATHS, Interval, Survey, check_level
-from site_builder.severity.posterior import ifr_posterior
+from site_builder.severity.survey.intervals import (
+    METHODS,
+    RECOMMENDED,
+    ifr_intervals,
+    implied_infections,
+)
+from site_builder.severity.survey.posterior import ifr_posterior
 
 _SYSTEMATIC = "bayes_systematic"
 

@@ -12,8 +12,8 @@ from site_builder.render import severity_intervals as intervals
 from site_builder.render import severity_surveys as surveys
 from site_builder.render.language import Language
 from site_builder.render.page import Page
-from site_builder.severity.combining import COMBINERS
-from site_builder.severity.intervals import METHODS, RECOMMENDED
+from site_builder.severity.pooling.combining import COMBINERS
+from site_builder.severity.survey.intervals import METHODS, RECOMMENDED
 
 
 def severity_page(severity: Severity, language: Language) -> Page:

@@ -12,7 +12,7 @@ from site_builder.render import theme
 from site_builder.render.language import Language
 from site_builder.render.severity_intervals import level_line
 from site_builder.render.theme import Colour
-from site_builder.severity.readout import SHOWN_DELAYS
+from site_builder.severity.delays.readout import SHOWN_DELAYS
 
 _KERNEL_DAYS = 61
 _FIRST_SURVEY_DAY = 10  # before it hardly anyone has antibodies, and the ratio is wild

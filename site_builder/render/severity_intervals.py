@@ -17,7 +17,7 @@ from site_builder.render import theme
 from site_builder.render.language import Language
 from site_builder.render.severity_surveys import Row, forest, rate
 from site_builder.render.theme import Colour
-from site_builder.severity.intervals import METHODS, RECOMMENDED
+from site_builder.severity.survey.intervals import METHODS, RECOMMENDED
 
 _ROOM_FOR_LAST_TICK = {"r": 22}
 

@@ -13,9 +13,9 @@ from site_builder.analysis.severity_surveys import Comparison, Study
 from site_builder.render import theme
 from site_builder.render.language import Language
 from site_builder.render.theme import Colour
-from site_builder.severity.combining import COMBINERS
 from site_builder.severity.density import Density
 from site_builder.severity.model import Interval
+from site_builder.severity.pooling.combining import COMBINERS
 
 _ROW_PIXELS = 25
 _VALUE_PIXELS = 50

@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 
 from site_builder.analysis.severity_surveys import BEST, PRINTED, Comparison, compare_surveys
 from site_builder.arrays import Floats
-from site_builder.severity.beta import FLAT, JEFFREYS
-from site_builder.severity.combining import COMBINERS, HEADLINE
-from site_builder.severity.intervals import METHODS, RECOMMENDED, implied_infections
-from site_builder.severity.kernels import COVID_DELAYS
+from site_builder.severity.delays.distributions import COVID_DELAYS
 from site_builder.severity.model import Interval, Survey
-from site_builder.severity.population import simulate_populations
-from site_builder.severity.posterior import ratio_density
+from site_builder.severity.pooling.combining import COMBINERS, HEADLINE
+from site_builder.severity.survey.beta import FLAT, JEFFREYS
+from site_builder.severity.survey.intervals import METHODS, RECOMMENDED, implied_infections
+from site_builder.severity.survey.population import simulate_populations
+from site_builder.severity.survey.posterior import ratio_density
 from site_builder.sources.printed_surveys import GANGELT
 from site_builder.validation import mieskolainen_tables as printed
 from site_builder.validation.check import Check, Outcome, RealData

@@ -10,7 +10,7 @@ from site_builder.rt import generation_time
 from site_builder.rt.johnson.dispersion import COVID_K
 from site_builder.rt.johnson.window import layout_for
 from site_builder.severity import Survey, ifr_intervals
-from site_builder.severity.intervals import RECOMMENDED
+from site_builder.severity.survey.intervals import RECOMMENDED
 from site_builder.validation.bonifazi import moments_of_weights
 from site_builder.validation.johnson_studies import PAPER
 

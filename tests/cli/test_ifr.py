@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from site_builder.severity.combining import COMBINERS
-from site_builder.severity.intervals import METHODS
-from site_builder.severity.kernels import COVID_DELAYS, delayed
+from site_builder.severity.delays.distributions import COVID_DELAYS, delayed
+from site_builder.severity.pooling.combining import COMBINERS
+from site_builder.severity.survey.intervals import METHODS
 from tests.sites import run
 
 GANGELT = "--deaths 7 --population 12597 --positives 138 --tested 919"

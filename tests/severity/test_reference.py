@@ -7,14 +7,14 @@ from numpy.testing import assert_allclose
 
 from site_builder.analysis.severity_surveys import PRINTED, compare_surveys
 from site_builder.severity import Assay, Survey, correct_for_delay, ifr_intervals, ifr_posterior
-from site_builder.severity.assay import COVID_ASSAY, true_prevalence
-from site_builder.severity.bootstrap import acceleration
-from site_builder.severity.combining import random_effects
-from site_builder.severity.coverage import coverage
-from site_builder.severity.epidemic import Reconstruction
-from site_builder.severity.kernels import COVID_DELAYS
-from site_builder.severity.population import simulate_populations
-from site_builder.severity.readout import deaths_after, match
+from site_builder.severity.delays.distributions import COVID_DELAYS
+from site_builder.severity.delays.epidemic import Reconstruction
+from site_builder.severity.delays.readout import deaths_after, match
+from site_builder.severity.pooling.combining import random_effects
+from site_builder.severity.survey.assay import COVID_ASSAY, true_prevalence
+from site_builder.severity.survey.bootstrap import acceleration
+from site_builder.severity.survey.coverage import coverage
+from site_builder.severity.survey.population import simulate_populations
 from site_builder.validation import mieskolainen_tables as tables
 
 GANGELT = Survey(7, 12597, 138, 919)

@@ -9,9 +9,9 @@ from scipy import stats
 
 from site_builder.errors import InputError
 from site_builder.severity import Assay, Survey
-from site_builder.severity.coverage import INTERVALS, coverage, ifr_coverage
-from site_builder.severity.intervals import METHODS
-from site_builder.severity.population import greatest_correlation, simulate_populations
+from site_builder.severity.survey.coverage import INTERVALS, coverage, ifr_coverage
+from site_builder.severity.survey.intervals import METHODS
+from site_builder.severity.survey.population import greatest_correlation, simulate_populations
 
 GANGELT = Survey(7, 12597, 138, 919)
 

@@ -12,9 +12,9 @@ from site_builder.errors import InputError
 from site_builder.messages import translatable
 from site_builder.severity.density import Density, normalised
 from site_builder.severity.model import Interval, Survey, check_level, flagged, z_score
-from site_builder.severity.posterior import ScalePrior, ifr_posterior
-from site_builder.severity.random_effects import RandomEffects
-from site_builder.severity.ratio import ProfileLikelihood
+from site_builder.severity.pooling.random_effects import RandomEffects
+from site_builder.severity.survey.posterior import ScalePrior, ifr_posterior
+from site_builder.severity.survey.ratio import ProfileLikelihood
 
 HEADLINE = "ot"
 _SHARES = ndtr(np.linspace(-5.5, 5.5, 801))

@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose
 
 from site_builder.errors import InputError
 from site_builder.severity import Delay, Delays, correct_for_delay
-from site_builder.severity.deconvolution import deconvolve, deconvolve_directly
-from site_builder.severity.epidemic import Reconstruction
-from site_builder.severity.kernels import COVID_DELAYS, delayed
+from site_builder.severity.delays.deconvolution import deconvolve, deconvolve_directly
+from site_builder.severity.delays.distributions import COVID_DELAYS, delayed
+from site_builder.severity.delays.epidemic import Reconstruction
 
 KERNELS = COVID_DELAYS.kernels()
 IFR = 0.01

@@ -7,9 +7,9 @@ from scipy.special import ndtr, ndtri
 
 from site_builder.arrays import Bools, Floats
 from site_builder.messages import translatable
-from site_builder.severity.bisection import boundary
 from site_builder.severity.model import NO_DEATHS, NO_SPREAD, Survey, UndefinedError, z_score
-from site_builder.severity.proportion import binomial_masses
+from site_builder.severity.survey.bisection import boundary
+from site_builder.severity.survey.proportion import binomial_masses
 
 _MOST_TERMS = 20_000
 _TOO_SKEWED = translatable("The counts are too small for this correction at this level.")

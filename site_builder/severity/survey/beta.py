@@ -8,7 +8,7 @@ from scipy.special import betaln, xlog1py, xlogy
 
 from site_builder.arrays import Floats
 from site_builder.severity.model import Survey
-from site_builder.severity.proportion import beta_quantile
+from site_builder.severity.survey.proportion import beta_quantile
 
 JEFFREYS, FLAT = 0.5, 1.0
 

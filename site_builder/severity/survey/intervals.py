@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from site_builder.messages import translatable
-from site_builder.severity import bootstrap, proportion, ratio
-from site_builder.severity.beta import FLAT, JEFFREYS
 from site_builder.severity.model import (
     NO_DEATHS,
     NO_POSITIVES,
@@ -17,7 +15,9 @@ from site_builder.severity.model import (
     check_level,
     flagged,
 )
-from site_builder.severity.posterior import ratio_density
+from site_builder.severity.survey import bootstrap, proportion, ratio
+from site_builder.severity.survey.beta import FLAT, JEFFREYS
+from site_builder.severity.survey.posterior import ratio_density
 
 RECOMMENDED = "bayes_jeffreys"
 _NO_WIDTH = translatable("This method gives an interval of no width for these counts.")

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from site_builder.arrays import Floats, Ints, as_daily_counts
 from site_builder.errors import InputError
-from site_builder.severity.epidemic import (
+from site_builder.severity.delays.distributions import COVID_DELAYS, Delay, Delays, Kernels
+from site_builder.severity.delays.epidemic import (
     LEAD_DAYS,
     LONGEST_DELAY,
     Fitted,
@@ -17,7 +18,6 @@ from site_builder.severity.epidemic import (
     fit_around,
     settled_days,
 )
-from site_builder.severity.kernels import COVID_DELAYS, Delay, Delays, Kernels
 from site_builder.severity.model import UndefinedError
 
 Convention = Literal["gaussian", "table8_convention"]

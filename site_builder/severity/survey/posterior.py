@@ -11,9 +11,9 @@ from scipy.special import betainc, digamma, polygamma
 from site_builder.arrays import Floats
 from site_builder.errors import InputError
 from site_builder.messages import translatable
-from site_builder.severity.beta import JEFFREYS
 from site_builder.severity.density import Density, mass, normalised
 from site_builder.severity.model import NO_POSITIVES, TOO_MANY_DEATHS, Survey, UndefinedError
+from site_builder.severity.survey.beta import JEFFREYS
 
 ScalePrior = Literal["normal", "gamma"]
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from site_builder.errors import InputError
-from site_builder.severity.fatality_ratio import case_fatality_ratio
-from site_builder.severity.kernels import death_delay
+from site_builder.severity.delays.distributions import death_delay
+from site_builder.severity.delays.fatality_ratio import case_fatality_ratio
 
 DELAY = death_delay("gamma:14,7")
 

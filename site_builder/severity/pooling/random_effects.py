@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from site_builder.arrays import Bools, Floats
-from site_builder.severity.bisection import boundary
 from site_builder.severity.model import z_score
+from site_builder.severity.survey.bisection import boundary
 
 
 @dataclass(frozen=True, eq=False)

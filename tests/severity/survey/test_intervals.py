@@ -8,9 +8,10 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from site_builder.errors import InputError
-from site_builder.severity import Survey, ifr_intervals, proportion
-from site_builder.severity.intervals import METHODS, implied_infections
+from site_builder.severity import Survey, ifr_intervals
 from site_builder.severity.model import ABOVE_ONE, BELOW_ZERO, NO_DEATHS, TOO_MANY_DEATHS
+from site_builder.severity.survey import proportion
+from site_builder.severity.survey.intervals import METHODS, implied_infections
 from tests.severity import naive
 from tests.severity.strategies import surveys
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from site_builder.arrays import Floats
-from site_builder.severity.bisection import FAR_LOG, boundary
 from site_builder.severity.model import NO_DEATHS, Survey, UndefinedError, z_score
-from site_builder.severity.proportion import ProportionInterval, deviance
+from site_builder.severity.survey.bisection import FAR_LOG, boundary
+from site_builder.severity.survey.proportion import ProportionInterval, deviance
 
 
 def conditional(interval: ProportionInterval, survey: Survey, level: float) -> tuple[float, float]:

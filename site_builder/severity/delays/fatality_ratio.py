@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from site_builder.arrays import Floats, as_daily_counts
 from site_builder.errors import InputError
-from site_builder.severity.kernels import death_delay, delayed
+from site_builder.severity.delays.distributions import death_delay, delayed
 
 WINDOW_DAYS = 28
 FEWEST_DEATHS = 10

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from site_builder.arrays import Floats
-from site_builder.severity import proportion
-from site_builder.severity.intervals import METHODS
 from site_builder.severity.model import Interval, Survey
+from site_builder.severity.survey import proportion
+from site_builder.severity.survey.intervals import METHODS
 
 _RARE_COUNT = 1e-5
 _MOST_OUTCOMES = 50

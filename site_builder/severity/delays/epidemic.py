@@ -11,8 +11,8 @@ from typing import Literal
 import numpy as np
 
 from site_builder.arrays import Floats, Ints
-from site_builder.severity.deconvolution import deconvolve
-from site_builder.severity.kernels import Kernels, delayed
+from site_builder.severity.delays.deconvolution import deconvolve
+from site_builder.severity.delays.distributions import Kernels, delayed
 
 Fitted = Literal["cases", "deaths"]
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from site_builder.arrays import Floats, Ints
 from site_builder.errors import InputError
-from site_builder.severity.assay import Assay
 from site_builder.severity.model import Survey
+from site_builder.severity.survey.assay import Assay
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ from scipy import stats
 
 from site_builder.errors import InputError
 from site_builder.severity import Assay, Survey, combine_surveys, ifr_posterior, true_prevalence
-from site_builder.severity.beta import Beta, joint_posterior
 from site_builder.severity.model import NO_POSITIVES, TOO_MANY_DEATHS
+from site_builder.severity.survey.beta import Beta, joint_posterior
 from tests.severity.strategies import surveys
 
 GANGELT = Survey(7, 12597, 138, 919)

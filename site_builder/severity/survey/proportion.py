@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import betainc, betaincc, betaincinv, expit, logit, xlog1py, xlogy
 
 from site_builder.arrays import Bools, Floats
-from site_builder.severity.bisection import FAR_LOG, boundary
 from site_builder.severity.model import z_score
+from site_builder.severity.survey.bisection import FAR_LOG, boundary
 
 Counts = Floats | float
 Ends = tuple[Floats, Floats]

@@ -1,0 +1,1 @@
+"""Several surveys as one figure."""

@@ -1,0 +1,1 @@
+"""What one survey says about the infection fatality rate."""
