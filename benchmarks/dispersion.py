@@ -12,8 +12,8 @@ from site_builder.analysis.table_dispersion import COVID_RECURSIVE_START
 from site_builder.dispersion import estimate_dispersion, fit_tests
 from site_builder.rt.generation_time import generation_time
 from site_builder.rt.model import Assumptions
-from site_builder.sources import rki
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
+from site_builder.sources.publishers import rki
 
 _BUDGET_SECONDS = 30
 _PAPER_DRAWS = 10_000

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TypeVar
 from urllib.parse import unquote
 
-from site_builder.sources.boundaries import read_boundaries
 from site_builder.sources.builtin import READERS
-from site_builder.sources.download import GITHUB, Downloader, Fetched
+from site_builder.sources.fetch.download import GITHUB, Downloader, Fetched
+from site_builder.sources.shapes.boundaries import read_boundaries
 
 _T = TypeVar("_T")
 

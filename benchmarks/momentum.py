@@ -16,7 +16,7 @@ from site_builder.rt.johnson.sampler import exact_momentum
 from site_builder.rt.methods import METHODS
 from site_builder.rt.model import Assumptions, Counts
 from site_builder.sources.builtin import READERS
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
 
 _ASSUMPTIONS = Assumptions(generation_time("johnson"), k=COVID_K)
 _UNIT = "µs per region-day"

@@ -17,7 +17,7 @@ from site_builder.rt.model import Assumptions
 from site_builder.severity import case_fatality_ratio
 from site_builder.severity.delays.distributions import death_delay
 from site_builder.sources.builtin import READERS
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Source
 
 _ANSWER_SECONDS = 3

@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks.report import BenchmarkError
 from site_builder.arrays import Floats
 from site_builder.sources.builtin import READERS
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
 
 _HERE = Path(__file__).parent
 _PEERS_PYTHON = _HERE.parents[1] / ".venv-peers" / "bin" / "python"

@@ -11,8 +11,8 @@ from site_builder.analysis.summary import RegionSummary
 from site_builder.analysis.superspreading import Superspreading
 from site_builder.arrays import Floats
 from site_builder.config import Exclusion, SourceSettings
-from site_builder.sources.boundaries import Boundaries
 from site_builder.sources.model import Source
+from site_builder.sources.shapes.boundaries import Boundaries
 
 
 @dataclass(frozen=True, eq=False)

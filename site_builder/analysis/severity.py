@@ -23,8 +23,8 @@ from site_builder.severity.survey.coverage import INTERVALS, Coverage, coverage,
 from site_builder.severity.survey.intervals import METHODS, ifr_intervals
 from site_builder.severity.survey.population import simulate_populations
 from site_builder.sources.model import Source
-from site_builder.sources.printed_surveys import GANGELT, LOS_ANGELES
-from site_builder.sources.surveys import read_surveys
+from site_builder.sources.surveys.printed import GANGELT, LOS_ANGELES
+from site_builder.sources.surveys.reader import read_surveys
 
 COVERAGE_SIZES = (100, 1000, 10_000)
 COVERAGE_RATES = np.geomspace(1e-4, 1e-1, 241)

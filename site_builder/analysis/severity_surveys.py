@@ -10,8 +10,8 @@ from site_builder.severity.model import Interval, Survey
 from site_builder.severity.pooling.combining import HEADLINE, Combination, combine_surveys
 from site_builder.severity.survey.assay import COVID_ASSAY, Assay, true_prevalence
 from site_builder.severity.survey.posterior import ScalePrior
-from site_builder.sources.printed_surveys import MAX_IFR, PRINTED_SURVEYS
-from site_builder.sources.surveys import SurveyRecord
+from site_builder.sources.surveys.printed import MAX_IFR, PRINTED_SURVEYS
+from site_builder.sources.surveys.reader import SurveyRecord
 
 # When deaths are counted is named by text: a number of days, or one of these.
 UNSTATED, BEST = "given", "best"

@@ -9,7 +9,7 @@ from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.severity.delays.distributions import COVID_DELAYS, Delay, Delays
 from site_builder.severity.delays.readout import SHOWN_DELAYS, correct_for_delay, deaths_after
-from site_builder.sources.survey_series import SurveySeries, read_survey_series
+from site_builder.sources.surveys.series import SurveySeries, read_survey_series
 from site_builder.sources.table.options import TableOptions
 
 

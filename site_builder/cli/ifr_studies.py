@@ -11,7 +11,7 @@ from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.severity.model import Interval
 from site_builder.severity.pooling.combining import COMBINERS, population_mean, random_effects
-from site_builder.sources.surveys import read_surveys
+from site_builder.sources.surveys.reader import read_surveys
 
 
 def report_studies(given: report.Flags) -> None:

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from site_builder.sources import dpc, jhu, rki
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Source
+from site_builder.sources.publishers import dpc, jhu, rki
 
 READERS: dict[str, Callable[[Downloader], Source]] = {
     "rki": rki.read,

@@ -6,7 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from site_builder.errors import InputError
-from site_builder.sources import demo
+from site_builder.sources.publishers import demo
 from site_builder.starter.origin import Origin
 
 SETTINGS = "atlas.toml"

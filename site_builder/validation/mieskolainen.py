@@ -15,7 +15,7 @@ from site_builder.severity.survey.beta import FLAT, JEFFREYS
 from site_builder.severity.survey.intervals import METHODS, RECOMMENDED, implied_infections
 from site_builder.severity.survey.population import simulate_populations
 from site_builder.severity.survey.posterior import ratio_density
-from site_builder.sources.printed_surveys import GANGELT
+from site_builder.sources.surveys.printed import GANGELT
 from site_builder.validation import mieskolainen_tables as printed
 from site_builder.validation.check import Check, Outcome, RealData
 

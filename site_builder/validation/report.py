@@ -16,7 +16,7 @@ from rich.text import Text
 from site_builder.errors import SourceError
 from site_builder.progress import step
 from site_builder.sources.builtin import READERS
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Source
 from site_builder.validation.check import Check, Outcome, RealData
 from site_builder.validation.papers import load

@@ -11,7 +11,7 @@ from site_builder.cleaning.versions import clean_versions
 from site_builder.simulate.renewal import in_weekly_totals
 from site_builder.sources.as_of import cut
 from site_builder.sources.builtin import READERS
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import on_calendar
 from tests.cleaning.faults import added, held_back, outbreaks, replaced, rhythm
 from tests.cleaning.regions import day, region, repair, source, total

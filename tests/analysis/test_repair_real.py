@@ -14,7 +14,7 @@ from site_builder.cleaning import Repair, clean
 from site_builder.rt import cori
 from site_builder.rt.model import Assumptions
 from site_builder.sources.builtin import READERS
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
 from tests.cleaning.faults import HOTZ, notes_of
 
 

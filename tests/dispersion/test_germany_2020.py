@@ -13,7 +13,7 @@ from site_builder.cli import main
 from site_builder.dispersion import estimate_dispersion, fit_tests, trace_clusters
 from site_builder.dispersion.goodness_of_fit import rejections
 from site_builder.dispersion.offspring import REPORTING_RATES
-from site_builder.sources.rki import DISTRICTS_URL
+from site_builder.sources.publishers.rki import DISTRICTS_URL
 
 DAYS = pd.date_range("2020-03-01", "2020-12-26")
 # Each figure for the counts as known on 27 December 2020, and for those of the mirror.

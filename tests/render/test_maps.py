@@ -7,9 +7,9 @@ import shapely
 from shapely import box
 
 from site_builder.render.maps import Map, draw_map
-from site_builder.sources.boundaries import read_boundaries
 from site_builder.sources.builtin import READERS
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
+from site_builder.sources.shapes.boundaries import read_boundaries
 
 
 def rings_of(path):

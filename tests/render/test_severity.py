@@ -8,9 +8,9 @@ from site_builder.analysis.severity import analyse
 from site_builder.analysis.severity_example import delay_example
 from site_builder.render.page import Frame, PageWriter
 from site_builder.render.severity import severity_page
-from site_builder.sources import jhu
 from site_builder.sources.as_of import cut
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
+from site_builder.sources.publishers import jhu
 from tests.sites import Html
 
 HEADER = "name,population,tested,positives,deaths"

@@ -3,8 +3,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from site_builder.sources import dpc, jhu, rki
-from site_builder.sources.download import GITHUB, Downloader
+from site_builder.sources.fetch.download import GITHUB, Downloader
+from site_builder.sources.publishers import dpc, jhu, rki
 from tests.loopback import serving
 
 

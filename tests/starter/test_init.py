@@ -13,7 +13,7 @@ from click.testing import CliRunner
 
 from site_builder.cli import main
 from site_builder.config import load_settings
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.table.configured import read_source
 from site_builder.starter import origin
 from site_builder.starter.origin import Origin, detect_origin, parse_origin

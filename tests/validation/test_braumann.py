@@ -2,8 +2,8 @@
 
 import pytest
 
-from site_builder.sources import rki
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
+from site_builder.sources.publishers import rki
 from site_builder.validation import braumann
 
 

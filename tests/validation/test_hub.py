@@ -6,7 +6,7 @@ from site_builder.analysis.backtest import forecast, look_back, weeks_until
 from site_builder.forecast.forecasters import ATLAS
 from site_builder.forecast.quantiles import MEDIAN, interval
 from site_builder.sources.builtin import READERS
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
 from site_builder.validation import hub
 from tests.forecast.tables import dataset
 

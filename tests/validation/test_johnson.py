@@ -1,7 +1,7 @@
 """Johnson et al.'s figures, as ``rt-atlas validate`` checks them."""
 
-from site_builder.sources import jhu
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
+from site_builder.sources.publishers import jhu
 from site_builder.validation import johnson
 
 

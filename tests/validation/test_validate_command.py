@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 from site_builder.cli import main
-from site_builder.sources.transfer import Client
+from site_builder.sources.fetch.transfer import Client
 from site_builder.validation import bonifazi, hotz, papers, report
 from site_builder.validation.check import between, compare
 from site_builder.validation.seir_study import seir_study

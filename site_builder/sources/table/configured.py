@@ -3,7 +3,7 @@
 from dataclasses import fields
 
 from site_builder.config import TableSettings
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Source, Status
 from site_builder.sources.table.grid import load
 from site_builder.sources.table.options import TableOptions

@@ -21,8 +21,8 @@ from site_builder.rt.johnson.widening import widening
 from site_builder.rt.johnson.window import LEVELS, cut_windows, layout_for
 from site_builder.rt.methods import METHODS
 from site_builder.rt.model import Assumptions, Counts
-from site_builder.sources import jhu
-from site_builder.sources.download import Downloader
+from site_builder.sources.fetch.download import Downloader
+from site_builder.sources.publishers import jhu
 from tests.rt import naive_momentum as naive
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -4,9 +4,9 @@ import re
 
 from site_builder.errors import SourceError
 from site_builder.messages import translatable
-from site_builder.sources.download import GITHUB, Downloader
+from site_builder.sources.fetch.download import GITHUB, Downloader
 from site_builder.sources.model import Region, Source
-from site_builder.sources.published import Columns, increments, inhabitants, problems_of
+from site_builder.sources.publishers.published import Columns, increments, inhabitants, problems_of
 from site_builder.sources.sums import summed
 
 _FILES = f"{GITHUB}pcm-dpc/COVID-19/master/"

@@ -9,10 +9,10 @@ import numpy as np
 from site_builder.errors import SourceError
 from site_builder.messages import translatable
 from site_builder.progress import note
-from site_builder.sources.download import GITHUB, Downloader
-from site_builder.sources.geojson import read_features
+from site_builder.sources.fetch.download import GITHUB, Downloader
 from site_builder.sources.model import Event, Kind, Region, Source, on_calendar
-from site_builder.sources.published import Columns, Daily, inhabitants, problems_of
+from site_builder.sources.publishers.published import Columns, Daily, inhabitants, problems_of
+from site_builder.sources.shapes.geojson import read_features
 from site_builder.sources.sums import summed
 
 _INCIDENCE = "robert-koch-institut/COVID-19_7-Tage-Inzidenz_in_Deutschland"

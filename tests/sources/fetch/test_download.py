@@ -9,10 +9,10 @@ from email.utils import format_datetime
 import pytest
 
 from site_builder.errors import InputError, SourceError
-from site_builder.sources import cache, download, transfer
-from site_builder.sources.download import GITHUB, Downloader
-from site_builder.sources.published import Columns
-from site_builder.sources.transfer import Patience
+from site_builder.sources.fetch import cache, download, transfer
+from site_builder.sources.fetch.download import GITHUB, Downloader
+from site_builder.sources.fetch.transfer import Patience
+from site_builder.sources.publishers.published import Columns
 from tests.loopback import answering, cut_short, hanging_up, serving, silent, trickling
 
 PATH = "owner/repo/main/Fälle.csv"

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from site_builder.errors import InputError
-from site_builder.sources.surveys import read_surveys
+from site_builder.sources.surveys.reader import read_surveys
 
 HEADER = "name,population,tested,positives,deaths"
 

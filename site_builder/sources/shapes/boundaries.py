@@ -12,11 +12,11 @@ from shapely.geometry.base import BaseGeometry
 from site_builder.arrays import Floats
 from site_builder.errors import InputError, SourceError
 from site_builder.messages import translatable
-from site_builder.sources import demo_country, rki
-from site_builder.sources.download import GITHUB, Downloader
-from site_builder.sources.feature_matching import match_features
-from site_builder.sources.geojson import Feature, read_features
+from site_builder.sources.fetch.download import GITHUB, Downloader
 from site_builder.sources.model import Source
+from site_builder.sources.publishers import demo_country, rki
+from site_builder.sources.shapes.feature_matching import match_features
+from site_builder.sources.shapes.geojson import Feature, read_features
 
 ITALY_URL = (
     f"{GITHUB}openpolis/geojson-italy/5dd489e676158175c75ae452ab9ec449bf5efb4b/topojson/"

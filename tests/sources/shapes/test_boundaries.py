@@ -6,9 +6,9 @@ import pytest
 import shapely
 
 from site_builder.errors import InputError, SourceError
-from site_builder.sources import demo, rki
-from site_builder.sources.boundaries import from_geojson, read_boundaries
 from site_builder.sources.model import Region, Source
+from site_builder.sources.publishers import demo, rki
+from site_builder.sources.shapes.boundaries import from_geojson, read_boundaries
 
 
 def source_of(*places):

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from site_builder.errors import InputError, SourceError
-from site_builder.sources.geojson import read_features
+from site_builder.sources.shapes.geojson import read_features
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import parse_table
 from site_builder.sources.table.regions import as_tree

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 from site_builder.errors import InputError
 from site_builder.progress import note
-from site_builder.sources.geojson import Feature
 from site_builder.sources.model import Region, Source
+from site_builder.sources.shapes.geojson import Feature
 
 _EXAMPLES = 4
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})

@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 
 from site_builder.rt.generation_time import generation_time
 from site_builder.simulate.country import Districts, simulate_country
-from site_builder.sources import demo
+from site_builder.sources.publishers import demo
 
 TODAY = date(2026, 5, 13)
 

@@ -9,9 +9,15 @@ import numpy as np
 from site_builder.arrays import Floats
 from site_builder.errors import SourceError
 from site_builder.messages import translatable
-from site_builder.sources.download import GITHUB, Downloader
+from site_builder.sources.fetch.download import GITHUB, Downloader
 from site_builder.sources.model import Kind, Region, Source, on_calendar
-from site_builder.sources.published import Columns, header, increments, inhabitants, problems_of
+from site_builder.sources.publishers.published import (
+    Columns,
+    header,
+    increments,
+    inhabitants,
+    problems_of,
+)
 from site_builder.sources.sums import summed
 
 _FILES = f"{GITHUB}CSSEGISandData/COVID-19/master/csse_covid_19_data/"

@@ -10,9 +10,9 @@ from site_builder.messages import translatable
 from site_builder.rt.generation_time import generation_time
 from site_builder.simulate.country import Districts, deaths_after, pooled_r, simulate_country
 from site_builder.simulate.renewal import in_batches, report
-from site_builder.sources import demo_country
-from site_builder.sources.demo_country import slug
 from site_builder.sources.model import Event, Region, Source
+from site_builder.sources.publishers import demo_country
+from site_builder.sources.publishers.demo_country import slug
 from site_builder.sources.sums import summed
 
 # The truth, for the demo's settings and for tests.

@@ -6,7 +6,7 @@ The figures are the paper's (doi:10.1101/2020.11.19.20235036), which cites each 
 from datetime import date
 
 from site_builder.messages import translatable
-from site_builder.sources.surveys import SurveyRecord
+from site_builder.sources.surveys.reader import SurveyRecord
 
 # Place, first and last test day, population, tested, positives (corrected for test errors);
 # deaths 0, 7, 14 and 21 days later, the best delay, and the uncertainty of its deaths in percent.

@@ -12,9 +12,9 @@ from platformdirs import user_cache_path
 
 from site_builder.errors import AtlasError, InputError, SourceError
 from site_builder.progress import note
-from site_builder.sources import cache as entries
-from site_builder.sources.cache import Copy
-from site_builder.sources.transfer import Client, Patience, Reply, without_password
+from site_builder.sources.fetch import cache as entries
+from site_builder.sources.fetch.cache import Copy
+from site_builder.sources.fetch.transfer import Client, Patience, Reply, without_password
 
 GITHUB = "https://raw.githubusercontent.com/"
 

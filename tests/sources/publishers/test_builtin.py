@@ -6,10 +6,10 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from site_builder.errors import SourceError
-from site_builder.sources import dpc, jhu, rki
 from site_builder.sources.builtin import READERS
-from site_builder.sources.download import Downloader
-from site_builder.sources.published import increments
+from site_builder.sources.fetch.download import Downloader
+from site_builder.sources.publishers import dpc, jhu, rki
+from site_builder.sources.publishers.published import increments
 
 
 def test_rki_rows_are_dated_a_day_earlier(downloader):

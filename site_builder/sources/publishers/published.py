@@ -12,7 +12,7 @@ import pyarrow.csv
 
 from site_builder.arrays import Floats, Ints
 from site_builder.errors import SourceError
-from site_builder.sources.download import Fetched
+from site_builder.sources.fetch.download import Fetched
 
 _PLAUSIBLE_YEARS = range(2019, 2100)
 

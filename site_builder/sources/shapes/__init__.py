@@ -1,0 +1,1 @@
+"""The regions' boundaries, for maps."""

@@ -1,0 +1,1 @@
+"""Antibody surveys, and the daily series of their regions."""
