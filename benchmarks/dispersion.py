@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.report import Row, at_most, cpu_seconds
-from site_builder.analysis.cluster_tracing import trace
+from site_builder.analysis.counts.repair import repair_source
 from site_builder.analysis.model import Rules
-from site_builder.analysis.repair import repair_source
-from site_builder.analysis.superspreading import analyse
-from site_builder.analysis.table_dispersion import COVID_RECURSIVE_START
+from site_builder.analysis.superspreading.cluster_tracing import trace
+from site_builder.analysis.superspreading.findings import analyse
+from site_builder.analysis.superspreading.table import COVID_RECURSIVE_START
 from site_builder.dispersion import estimate_dispersion, fit_tests
 from site_builder.rt.generation_time import generation_time
 from site_builder.rt.model import Assumptions

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.report import BenchmarkError, Row, at_most, cpu_seconds, faster
+from site_builder.analysis.counts.repair import repair_source
 from site_builder.analysis.model import Rules
-from site_builder.analysis.repair import repair_source
 from site_builder.forecast.renewal_paths import days_needed
 from site_builder.rt import generation_time
 from site_builder.rt.johnson.dispersion import COVID_K

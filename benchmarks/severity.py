@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.report import Row, at_most, cpu_seconds, run_atlas
+from site_builder.analysis.counts.repair import repair_source
 from site_builder.analysis.model import Rules
-from site_builder.analysis.repair import repair_source
-from site_builder.analysis.severity import Severity, analyse
+from site_builder.analysis.severity.findings import Severity, analyse
 from site_builder.render.language import CODES
 from site_builder.render.page import Frame, PageWriter
 from site_builder.render.severity import severity_page

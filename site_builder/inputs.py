@@ -4,7 +4,7 @@ import difflib
 from dataclasses import replace
 from pathlib import Path
 
-from site_builder.analysis.repair import repair_source
+from site_builder.analysis.counts.repair import repair_source
 from site_builder.analysis.results import Study
 from site_builder.analysis.settings import (
     assumptions_for,

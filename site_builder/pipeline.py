@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from site_builder.analysis import forecasts, superspreading
-from site_builder.analysis.region import analyse_region, counts_alone
+from site_builder.analysis.forecasts import findings as forecasts
+from site_builder.analysis.regions.series import analyse_region, counts_alone
+from site_builder.analysis.regions.summary import RegionSummary, summarise
 from site_builder.analysis.results import Results, Study
-from site_builder.analysis.summary import RegionSummary, summarise
+from site_builder.analysis.superspreading import findings as superspreading
 from site_builder.errors import AtlasError
 from site_builder.inputs import prepare, settings_for
 from site_builder.job_report import JobReport

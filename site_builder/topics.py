@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from functools import partial
 
-from site_builder.analysis import severity
-from site_builder.analysis.method_studies import study_methods
 from site_builder.analysis.results import Results, Study
+from site_builder.analysis.severity import findings as severity
 from site_builder.config import Settings
 from site_builder.messages import translatable
 from site_builder.progress import step
@@ -14,6 +13,7 @@ from site_builder.render.methods import methods_page
 from site_builder.render.severity import severity_page
 from site_builder.render.site import Topic
 from site_builder.render.superspreading import superspreading_page
+from site_builder.validation.evidence import study_methods
 
 
 def study_severity(

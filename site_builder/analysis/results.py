@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from site_builder.analysis.forecasts import Forecasts
-from site_builder.analysis.levels import Level, levels_of, main_level
+from site_builder.analysis.forecasts.findings import Forecasts
 from site_builder.analysis.model import Dataset
-from site_builder.analysis.summary import RegionSummary
-from site_builder.analysis.superspreading import Superspreading
+from site_builder.analysis.regions.levels import Level, levels_of, main_level
+from site_builder.analysis.regions.summary import RegionSummary
+from site_builder.analysis.superspreading.findings import Superspreading
 from site_builder.arrays import Floats
 from site_builder.config import Exclusion, SourceSettings
 from site_builder.sources.model import Source

@@ -34,8 +34,8 @@ def command(table: TableArguments, reporting_rate: str, recursive_start: datetim
     number of people whom one case infects, with 95% limits. The smaller r, the more superspreading.
     r_adjusted is r with differences between regions taken out.
     """
-    from site_builder.analysis.area_dispersion import columns
-    from site_builder.analysis.table_dispersion import estimate_table
+    from site_builder.analysis.superspreading.area_dispersion import columns
+    from site_builder.analysis.superspreading.table import estimate_table
 
     rates = _rates(reporting_rate)
     start = recursive_start.date() if recursive_start else None

@@ -23,7 +23,7 @@ def command(table: TableArguments, method: str | None, k: str | None, exact: boo
     the methods' by-products. A value is empty where its method withholds it. Repairs to the counts
     are listed on standard error.
     """
-    from site_builder.analysis.table_estimates import choose_methods, estimate_table, usable_methods
+    from site_builder.analysis.regions.table import choose_methods, estimate_table, usable_methods
 
     chosen = choose_methods(method, exact)
     uses_k = any(each.needs_k for each in chosen)

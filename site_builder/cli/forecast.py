@@ -36,8 +36,12 @@ _MOST_NAMED = 5
 @table_options
 def command(table: TableArguments, method: str, as_of: Sequence[datetime], k: str | None) -> None:
     """Forecast the reported cases of the next two weeks."""
-    from site_builder.analysis.backtest import forecasters_for, last_complete_day
-    from site_builder.analysis.forecasts import HUBVERSE_COLUMNS, forecasts_on, hubverse_rows
+    from site_builder.analysis.forecasts.backtest import forecasters_for, last_complete_day
+    from site_builder.analysis.forecasts.findings import (
+        HUBVERSE_COLUMNS,
+        forecasts_on,
+        hubverse_rows,
+    )
     from site_builder.forecast.forecasters import FORECASTERS, RENEWAL
 
     if method not in FORECASTERS:

@@ -44,8 +44,8 @@ class TableArguments:
 
     def dataset(self, k: str | None = None) -> "Dataset":
         """The table, repaired, with the assumptions that the flags ask for."""
+        from site_builder.analysis.counts.repair import repair_source
         from site_builder.analysis.model import Rules
-        from site_builder.analysis.repair import repair_source
         from site_builder.rt.generation_time import generation_time
         from site_builder.rt.johnson.dispersion import COVID_K
         from site_builder.rt.model import Assumptions

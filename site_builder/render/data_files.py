@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from site_builder.analysis.estimates import applicable_methods
-from site_builder.analysis.forecasts import FORECAST_COLUMNS
-from site_builder.analysis.region import RegionSeries
+from site_builder.analysis.forecasts.findings import FORECAST_COLUMNS
+from site_builder.analysis.forecasts.scoreboard import SCORE_COLUMNS
+from site_builder.analysis.regions.estimates import applicable_methods
+from site_builder.analysis.regions.series import RegionSeries
+from site_builder.analysis.regions.summary import RegionSummary
 from site_builder.analysis.results import Results
-from site_builder.analysis.scoreboard import SCORE_COLUMNS
-from site_builder.analysis.summary import RegionSummary
 from site_builder.arrays import Floats
 from site_builder.cleaning import Repair
 from site_builder.render.csv_columns import Column, days_from, write_columns

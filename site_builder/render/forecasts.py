@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import plotly.graph_objects as go
 
-from site_builder.analysis.forecasts import Forecasts
-from site_builder.analysis.scoreboard import Score
+from site_builder.analysis.forecasts.findings import Forecasts
+from site_builder.analysis.forecasts.scoreboard import Score
 from site_builder.forecast.forecasters import ATLAS, BASELINE, FORECASTERS, RENEWAL
 from site_builder.forecast.quantiles import HORIZONS, MEDIAN, NOMINAL, interval
 from site_builder.render import theme

@@ -9,8 +9,7 @@ import plotly.graph_objects as go
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
-from site_builder.analysis.estimates import applicable_methods
-from site_builder.analysis.method_studies import Comparison, MethodStudies, SeirEvidence
+from site_builder.analysis.regions.estimates import applicable_methods
 from site_builder.analysis.results import Study
 from site_builder.arrays import Floats
 from site_builder.cleaning.wording import WORDING
@@ -23,6 +22,7 @@ from site_builder.rt import Estimate
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.trend import CUTS, Trend
 from site_builder.simulate.seir import BASIC_R_FROM_DAY
+from site_builder.validation.evidence import Comparison, MethodStudies, SeirEvidence
 
 _R_TICKS = (0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 4)
 

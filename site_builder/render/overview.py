@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from site_builder.analysis.levels import Level
+from site_builder.analysis.regions.levels import Level
+from site_builder.analysis.regions.summary import RegionSummary, Situation
 from site_builder.analysis.results import Results
-from site_builder.analysis.summary import RegionSummary, Situation
 from site_builder.arrays import Floats
 from site_builder.render.language import Language, sort_key
 from site_builder.render.maps import Map, draw_map

@@ -10,7 +10,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from site_builder.analysis.estimates import applicable_methods
+from site_builder.analysis.regions.estimates import applicable_methods
 from site_builder.analysis.results import Study
 from site_builder.cleaning import Repair
 from site_builder.cleaning.wording import WORDING

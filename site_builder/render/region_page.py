@@ -5,9 +5,9 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from site_builder.analysis.estimates import applicable_methods
+from site_builder.analysis.regions.estimates import applicable_methods
+from site_builder.analysis.regions.summary import RegionSummary
 from site_builder.analysis.results import Results
-from site_builder.analysis.summary import RegionSummary
 from site_builder.arrays import Floats
 from site_builder.cleaning import Repair
 from site_builder.cleaning.wording import WORDING

@@ -4,9 +4,9 @@ from functools import partial
 
 import plotly.graph_objects as go
 
-from site_builder.analysis.severity import COVERAGE_SIZES, CovidDepth, Severity
-from site_builder.analysis.severity_example import SURVEY_DAY
-from site_builder.analysis.severity_surveys import BEST, UNSTATED
+from site_builder.analysis.severity.example import SURVEY_DAY
+from site_builder.analysis.severity.findings import COVERAGE_SIZES, CovidDepth, Severity
+from site_builder.analysis.severity.surveys import BEST, UNSTATED
 from site_builder.render import severity_delays as delays
 from site_builder.render import severity_intervals as intervals
 from site_builder.render import severity_surveys as surveys

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from site_builder.analysis.severity import CovidDepth
-from site_builder.analysis.severity_example import DelayExample
+from site_builder.analysis.severity.example import DelayExample
+from site_builder.analysis.severity.findings import CovidDepth
 from site_builder.arrays import Floats
 from site_builder.render import theme
 from site_builder.render.language import Language

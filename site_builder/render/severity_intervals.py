@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from site_builder.analysis.severity import (
+from site_builder.analysis.severity.findings import (
     COVERAGE_RATES,
     DEATH_COUNTS,
     REGION_LEVELS,

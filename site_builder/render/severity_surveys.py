@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from site_builder.analysis.severity import Severity
-from site_builder.analysis.severity_surveys import Comparison, Study
+from site_builder.analysis.severity.findings import Severity
+from site_builder.analysis.severity.surveys import Comparison, Study
 from site_builder.render import theme
 from site_builder.render.language import Language
 from site_builder.render.theme import Colour

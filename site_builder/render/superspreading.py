@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from site_builder.analysis.cluster_tracing import CLUSTER_SIZES, TRACING_RATES
-from site_builder.analysis.superspreading import Superspreading
-from site_builder.analysis.superspreading_study import POISSON_GROUPS, Study
+from site_builder.analysis.superspreading.cluster_tracing import CLUSTER_SIZES, TRACING_RATES
+from site_builder.analysis.superspreading.depth import POISSON_GROUPS, Study
+from site_builder.analysis.superspreading.findings import Superspreading
 from site_builder.dispersion import flags, goodness_of_fit
 from site_builder.dispersion.offspring import MIDDLE_RATE, REPORTING_RATES
 from site_builder.dispersion.tracing import EFFECTIVENESS

@@ -1,6 +1,6 @@
 """The file ``data/<source>/<region>-dispersion.csv``."""
 
-from site_builder.analysis.area_dispersion import AreaDispersion, columns
+from site_builder.analysis.superspreading.area_dispersion import AreaDispersion, columns
 
 
 def dispersion_csv(estimate: AreaDispersion) -> str:

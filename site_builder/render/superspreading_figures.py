@@ -7,8 +7,12 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from site_builder.analysis.cluster_tracing import CLUSTER_SIZES, TRACING_RATES, Tracing
-from site_builder.analysis.superspreading_study import LORENZ_POINTS, MOST_TRANSMISSION, Study
+from site_builder.analysis.superspreading.cluster_tracing import (
+    CLUSTER_SIZES,
+    TRACING_RATES,
+    Tracing,
+)
+from site_builder.analysis.superspreading.depth import LORENZ_POINTS, MOST_TRANSMISSION, Study
 from site_builder.arrays import Floats
 from site_builder.dispersion import Flag
 from site_builder.dispersion.flags import is_masked

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from site_builder.analysis.summary import Situation
+from site_builder.analysis.regions.summary import Situation
 from site_builder.messages import translatable
 from site_builder.render.language import Language
 from site_builder.rt.trend import Trend

@@ -8,8 +8,8 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.cluster_tracing import PAPER_PERIOD, trace
-from site_builder.analysis.sub_areas import smallest_areas
+from site_builder.analysis.superspreading.cluster_tracing import PAPER_PERIOD, trace
+from site_builder.analysis.superspreading.sub_areas import smallest_areas
 from site_builder.arrays import Floats
 from site_builder.dispersion import Dispersion, estimate_dispersion, fit_tests
 from site_builder.dispersion.goodness_of_fit import rejections

@@ -7,10 +7,15 @@ from itertools import compress
 
 import numpy as np
 
-from site_builder.analysis.backtest import forecast, forecasters_for, look_back, weeks_until
+from site_builder.analysis.counts.repair import repair_source
+from site_builder.analysis.forecasts.backtest import (
+    forecast,
+    forecasters_for,
+    look_back,
+    weeks_until,
+)
+from site_builder.analysis.forecasts.scoreboard import Scoreboard, sample, scorable, scoreboard
 from site_builder.analysis.model import Dataset, Rules
-from site_builder.analysis.repair import repair_source
-from site_builder.analysis.scoreboard import Scoreboard, sample, scorable, scoreboard
 from site_builder.arrays import Floats
 from site_builder.forecast.atlas import atlas_forecast
 from site_builder.forecast.forecasters import ATLAS, BASELINE

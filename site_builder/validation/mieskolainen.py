@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from site_builder.analysis.severity_surveys import BEST, PRINTED, Comparison, compare_surveys
+from site_builder.analysis.severity.surveys import BEST, PRINTED, Comparison, compare_surveys
 from site_builder.arrays import Floats
 from site_builder.severity.delays.distributions import COVID_DELAYS
 from site_builder.severity.model import Interval, Survey

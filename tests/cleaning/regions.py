@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from site_builder.analysis.counts.repair import repair_source
 from site_builder.analysis.model import Rules
-from site_builder.analysis.repair import repair_source
 from site_builder.rt.model import Assumptions
 from site_builder.sources.model import Region, Source
 from tests.cleaning.faults import HOTZ

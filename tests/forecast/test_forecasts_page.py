@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from site_builder.analysis.forecasts import analyse
+from site_builder.analysis.forecasts.findings import analyse
 from site_builder.render.forecasts import forecasts_page
 from site_builder.render.page import Frame, PageWriter
 from tests.forecast.tables import dataset, day, region, source, waves

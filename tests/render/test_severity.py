@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from site_builder.analysis.severity import analyse
-from site_builder.analysis.severity_example import delay_example
+from site_builder.analysis.severity.example import delay_example
+from site_builder.analysis.severity.findings import analyse
 from site_builder.render.page import Frame, PageWriter
 from site_builder.render.severity import severity_page
 from site_builder.sources.as_of import cut

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from site_builder.analysis.superspreading import analyse
+from site_builder.analysis.superspreading.findings import analyse
 from site_builder.render.page import Frame, PageWriter
 from site_builder.render.superspreading import superspreading_page
 from site_builder.rt.generation_time import generation_time

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from site_builder.analysis.severity_surveys import PRINTED, compare_surveys
+from site_builder.analysis.severity.surveys import PRINTED, compare_surveys
 from site_builder.severity import Assay, Survey, correct_for_delay, ifr_intervals, ifr_posterior
 from site_builder.severity.delays.distributions import COVID_DELAYS
 from site_builder.severity.delays.epidemic import Reconstruction

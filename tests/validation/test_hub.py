@@ -2,7 +2,7 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.backtest import forecast, look_back, weeks_until
+from site_builder.analysis.forecasts.backtest import forecast, look_back, weeks_until
 from site_builder.forecast.forecasters import ATLAS
 from site_builder.forecast.quantiles import MEDIAN, interval
 from site_builder.sources.builtin import READERS

@@ -5,10 +5,9 @@ from datetime import date
 import numpy as np
 import pytest
 
-from site_builder.analysis import method_studies
-from site_builder.analysis.estimates import applicable_methods
+from site_builder.analysis.counts.repair import repair_source
 from site_builder.analysis.model import Rules
-from site_builder.analysis.repair import repair_source
+from site_builder.analysis.regions.estimates import applicable_methods
 from site_builder.analysis.results import Study
 from site_builder.analysis.settings import assumptions_for
 from site_builder.config import SourceSettings
@@ -16,6 +15,7 @@ from site_builder.render.methods import methods_page
 from site_builder.render.page import Frame, PageWriter
 from site_builder.rt.methods import METHODS
 from site_builder.sources.model import Region, Source
+from site_builder.validation import evidence as method_studies
 from site_builder.validation.quick_figures import quick_figures
 
 GROWING = np.round(200 * np.exp(0.03 * np.arange(140)))

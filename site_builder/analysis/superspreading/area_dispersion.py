@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from site_builder.analysis.sub_areas import AreaCounts
+from site_builder.analysis.superspreading.sub_areas import AreaCounts
 from site_builder.arrays import Floats
 from site_builder.dispersion import Dispersion, Flag, Offspring, estimate_dispersion
 from site_builder.dispersion.estimate import COVID_LAG

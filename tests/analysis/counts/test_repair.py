@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from site_builder.analysis import repair as repairing
+from site_builder.analysis.counts import repair as repairing
 from site_builder.analysis.model import Rules
 from site_builder.cleaning import Repair, clean
 from site_builder.sources.as_of import cut

@@ -8,8 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from site_builder.analysis.model import Dataset
-from site_builder.analysis.repair import (
+from site_builder.analysis.counts.repair import (
     attempt,
     complete_days_ago,
     excluded_days,
@@ -19,6 +18,7 @@ from site_builder.analysis.repair import (
     sure_days,
     with_exclusions,
 )
+from site_builder.analysis.model import Dataset
 from site_builder.arrays import Floats, Ints
 from site_builder.cleaning import Cleaned
 from site_builder.cleaning.ledger import MARGIN

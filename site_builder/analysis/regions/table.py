@@ -9,8 +9,8 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from site_builder.analysis.estimates import Estimates, estimate_region
 from site_builder.analysis.model import Dataset
+from site_builder.analysis.regions.estimates import Estimates, estimate_region
 from site_builder.cleaning.model import Repair
 from site_builder.cleaning.wording import WORDING
 from site_builder.errors import InputError

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.area_dispersion import AreaDispersion
+from site_builder.analysis.superspreading.area_dispersion import AreaDispersion
 from site_builder.arrays import Bools, Floats
 from site_builder.dispersion import Dispersion, Scenario, trace_clusters
 from site_builder.dispersion.flags import is_sound

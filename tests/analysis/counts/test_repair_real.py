@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from site_builder.analysis.counts.repair import repair_source
 from site_builder.analysis.model import Rules
-from site_builder.analysis.region import analyse_region
-from site_builder.analysis.repair import repair_source
-from site_builder.analysis.summary import summarise
+from site_builder.analysis.regions.series import analyse_region
+from site_builder.analysis.regions.summary import summarise
 from site_builder.cleaning import Repair, clean
 from site_builder.rt import cori
 from site_builder.rt.model import Assumptions

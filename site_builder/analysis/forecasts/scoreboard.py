@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.backtest import Weeks
+from site_builder.analysis.forecasts.backtest import Weeks
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.forecast.forecasters import BASELINE, FORECASTERS, Forecaster
 from site_builder.forecast.quantiles import HORIZONS, NOMINAL, interval_index

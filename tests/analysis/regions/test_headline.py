@@ -5,10 +5,10 @@ from datetime import date
 import numpy as np
 import pytest
 
-from site_builder.analysis.holidays import near_holidays
-from site_builder.analysis.levels import levels_of
-from site_builder.analysis.region import analyse_region
-from site_builder.analysis.summary import summarise
+from site_builder.analysis.regions.holidays import near_holidays
+from site_builder.analysis.regions.levels import levels_of
+from site_builder.analysis.regions.series import analyse_region
+from site_builder.analysis.regions.summary import summarise
 from site_builder.render.language import language
 from site_builder.render.overview import headline as summing_up
 from tests.cleaning.faults import outbreaks, replaced, rhythm

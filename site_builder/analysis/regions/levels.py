@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from site_builder.analysis.summary import RegionSummary, Situation
+from site_builder.analysis.regions.summary import RegionSummary, Situation
 from site_builder.arrays import Floats, Ints
 from site_builder.rt.trend import Trend
 from site_builder.sources.model import Kind, Source

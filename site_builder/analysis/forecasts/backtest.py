@@ -10,8 +10,8 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
+from site_builder.analysis.counts.past_counts import past_counts
 from site_builder.analysis.model import Dataset
-from site_builder.analysis.past_counts import past_counts
 from site_builder.arrays import Bools, Floats
 from site_builder.forecast import renewal_paths
 from site_builder.forecast.atlas import AtlasForecaster

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from site_builder.analysis.estimates import Estimates, estimate_region
 from site_builder.analysis.model import Dataset, Repaired
+from site_builder.analysis.regions.estimates import Estimates, estimate_region
 from site_builder.arrays import Bools, Floats
 from site_builder.cleaning.reliance import Reliance, often_revised, reliance
 from site_builder.parallel import seed_for

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from site_builder.analysis.severity_example import DelayExample, delay_example
-from site_builder.analysis.severity_surveys import (
+from site_builder.analysis.severity.example import DelayExample, delay_example
+from site_builder.analysis.severity.surveys import (
     PRINTED,
     Comparison,
     Study,

@@ -6,9 +6,9 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.area_dispersion import AreaDispersion, estimate_areas
 from site_builder.analysis.model import Dataset
-from site_builder.analysis.sub_areas import AreaCounts, area_counts
+from site_builder.analysis.superspreading.area_dispersion import AreaDispersion, estimate_areas
+from site_builder.analysis.superspreading.sub_areas import AreaCounts, area_counts
 from site_builder.dispersion.flags import FEWEST_AREAS, days_needed
 from site_builder.dispersion.resampling import Bounded
 from site_builder.dispersion.wording import REASONS

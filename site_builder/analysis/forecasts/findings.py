@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from site_builder.analysis.backtest import (
+from site_builder.analysis.forecasts.backtest import (
     Known,
     atlas_by_week,
     forecast,
@@ -15,8 +15,8 @@ from site_builder.analysis.backtest import (
     look_back,
     weeks_until,
 )
+from site_builder.analysis.forecasts.scoreboard import Scoreboard, sample, scorable, scoreboard
 from site_builder.analysis.model import Dataset
-from site_builder.analysis.scoreboard import Scoreboard, sample, scorable, scoreboard
 from site_builder.arrays import Bools, Floats
 from site_builder.forecast.forecasters import ATLAS, Forecaster
 from site_builder.forecast.quantiles import HORIZONS, LEVELS, interval_index, no_forecast

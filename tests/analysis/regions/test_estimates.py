@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from site_builder.analysis.estimates import applicable_methods, estimate_region
+from site_builder.analysis.counts.repair import repair_source
 from site_builder.analysis.model import Rules
-from site_builder.analysis.repair import repair_source
+from site_builder.analysis.regions.estimates import applicable_methods, estimate_region
 from site_builder.rt import Trend, generation_time
 from site_builder.rt.methods import METHODS
 from site_builder.rt.model import Assumptions

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammainc
 
-from site_builder.analysis.area_dispersion import PROBABILITIES, AreaDispersion
-from site_builder.analysis.cluster_tracing import Tracing, growth_phase, trace
 from site_builder.analysis.model import Dataset
+from site_builder.analysis.superspreading.area_dispersion import PROBABILITIES, AreaDispersion
+from site_builder.analysis.superspreading.cluster_tracing import Tracing, growth_phase, trace
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.dispersion import FitTest, Flag, Offspring, fit_tests
 from site_builder.dispersion.flags import is_masked, is_sound

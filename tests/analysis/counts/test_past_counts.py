@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from site_builder.analysis import past_counts as looking_back
+from site_builder.analysis.counts import past_counts as looking_back
+from site_builder.analysis.counts.past_counts import past_counts
 from site_builder.analysis.model import Rules
-from site_builder.analysis.past_counts import past_counts
 from site_builder.cleaning.versions import clean_versions
 from site_builder.simulate.renewal import in_weekly_totals
 from site_builder.sources.as_of import cut

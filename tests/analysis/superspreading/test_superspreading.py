@@ -7,9 +7,9 @@ from datetime import date
 import numpy as np
 import pytest
 
-from site_builder.analysis.cluster_tracing import PAPER_PERIOD, latest_growth
-from site_builder.analysis.sub_areas import area_counts
-from site_builder.analysis.superspreading import analyse
+from site_builder.analysis.superspreading.cluster_tracing import PAPER_PERIOD, latest_growth
+from site_builder.analysis.superspreading.findings import analyse
+from site_builder.analysis.superspreading.sub_areas import area_counts
 from site_builder.dispersion import Flag
 from site_builder.render.superspreading_data import dispersion_csv
 from site_builder.rt.generation_time import generation_time

@@ -6,10 +6,10 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.area_dispersion import AreaDispersion, estimate_areas
 from site_builder.analysis.model import Dataset
-from site_builder.analysis.sub_areas import area_counts, smallest_areas
-from site_builder.analysis.superspreading_study import Study, study
+from site_builder.analysis.superspreading.area_dispersion import AreaDispersion, estimate_areas
+from site_builder.analysis.superspreading.depth import Study, study
+from site_builder.analysis.superspreading.sub_areas import area_counts, smallest_areas
 from site_builder.dispersion import Flag
 from site_builder.dispersion.flags import FEWEST_AREAS, is_masked, is_sound
 from site_builder.dispersion.offspring import MIDDLE_RATE, REPORTING_RATES

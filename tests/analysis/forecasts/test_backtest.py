@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from site_builder.analysis.backtest import forecast, look_back, weeks_until
-from site_builder.analysis.forecasts import FORECAST_COLUMNS, analyse
-from site_builder.analysis.scoreboard import SCORE_COLUMNS, sample, scorable
+from site_builder.analysis.forecasts.backtest import forecast, look_back, weeks_until
+from site_builder.analysis.forecasts.findings import FORECAST_COLUMNS, analyse
+from site_builder.analysis.forecasts.scoreboard import SCORE_COLUMNS, sample, scorable
 from site_builder.forecast import weighted_interval_score
 from site_builder.forecast.forecasters import ATLAS, BASELINE, FORECASTERS
 from site_builder.forecast.quantiles import MEDIAN, interval

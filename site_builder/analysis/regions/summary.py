@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from site_builder.analysis.holidays import near_holidays
-from site_builder.analysis.region import RegionSeries
+from site_builder.analysis.regions.holidays import near_holidays
+from site_builder.analysis.regions.series import RegionSeries
 from site_builder.arrays import Floats
 from site_builder.cleaning import Repair
 from site_builder.rt.methods import METHODS

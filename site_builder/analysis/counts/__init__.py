@@ -1,0 +1,1 @@
+"""A source's usable counts, today and as they stood on earlier days."""

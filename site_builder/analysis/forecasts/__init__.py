@@ -1,0 +1,1 @@
+"""Forecasts for a source, and how its past ones did."""

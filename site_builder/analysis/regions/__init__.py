@@ -1,0 +1,1 @@
+"""What is estimated for each region, and how regions compare."""

@@ -1,0 +1,1 @@
+"""Fatality rates from surveys."""

@@ -1,0 +1,1 @@
+"""Dispersion from the areas within a region."""
