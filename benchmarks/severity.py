@@ -9,9 +9,9 @@ from benchmarks.report import Row, at_most, cpu_seconds, run_atlas
 from site_builder.analysis.counts.repair import repair_source
 from site_builder.analysis.model import Rules
 from site_builder.analysis.severity.findings import Severity, analyse
-from site_builder.render.language import CODES
-from site_builder.render.page import Frame, PageWriter
-from site_builder.render.severity import severity_page
+from site_builder.render.kit.language import CODES
+from site_builder.render.kit.page import Frame, PageWriter
+from site_builder.render.pages.severity.page import severity_page
 from site_builder.rt.generation_time import generation_time
 from site_builder.rt.model import Assumptions
 from site_builder.severity import case_fatality_ratio

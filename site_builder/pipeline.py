@@ -13,7 +13,7 @@ from site_builder.job_report import JobReport
 from site_builder.parallel import in_threads
 from site_builder.progress import step
 from site_builder.publish import size_warning, staged
-from site_builder.render import data_files
+from site_builder.render.files import data_files
 from site_builder.render.site import write_pages
 from site_builder.request import BuildRequest
 from site_builder.sources.model import Region

@@ -8,11 +8,11 @@ from site_builder.analysis.severity import findings as severity
 from site_builder.config import Settings
 from site_builder.messages import translatable
 from site_builder.progress import step
-from site_builder.render.forecasts import forecasts_page
-from site_builder.render.methods import methods_page
-from site_builder.render.severity import severity_page
+from site_builder.render.pages.forecasts import forecasts_page
+from site_builder.render.pages.methods import methods_page
+from site_builder.render.pages.severity.page import severity_page
+from site_builder.render.pages.superspreading.page import superspreading_page
 from site_builder.render.site import Topic
-from site_builder.render.superspreading import superspreading_page
 from site_builder.validation.evidence import study_methods
 
 

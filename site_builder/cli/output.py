@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from site_builder.errors import InputError
-from site_builder.render.csv_rows import write_rows
+from site_builder.render.files.csv_rows import write_rows
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]], out: Path | None) -> None:

@@ -9,15 +9,15 @@ from urllib.parse import urlsplit
 from site_builder.analysis.results import Results
 from site_builder.config import Settings
 from site_builder.progress import Advance, step
-from site_builder.render.assets import copy_static
-from site_builder.render.feed import write_feed
-from site_builder.render.language import Language
-from site_builder.render.overview import Overview, front_page, source_page
-from site_builder.render.page import Frame, Page, PageWriter
-from site_builder.render.places import places_json
-from site_builder.render.region_figures import region_figures
-from site_builder.render.region_page import region_page
-from site_builder.render.theme import figures_json
+from site_builder.render.files.feed import write_feed
+from site_builder.render.files.places import places_json
+from site_builder.render.kit.assets import copy_static
+from site_builder.render.kit.language import Language
+from site_builder.render.kit.page import Frame, Page, PageWriter
+from site_builder.render.kit.theme import figures_json
+from site_builder.render.pages.overview import Overview, front_page, source_page
+from site_builder.render.pages.region.figures import region_figures
+from site_builder.render.pages.region.page import region_page
 
 
 @dataclass(frozen=True)

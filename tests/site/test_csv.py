@@ -5,8 +5,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from site_builder.render.csv_columns import Column, days_from, write_columns
-from site_builder.render.csv_rows import write_rows
+from site_builder.render.files.csv_columns import Column, days_from, write_columns
+from site_builder.render.files.csv_rows import write_rows
 
 
 @given(st.lists(st.floats(-1e11, 1e11), max_size=20), st.integers(0, 6), st.booleans())

@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 from babel.messages.pofile import read_po
 
-from site_builder.render.language import language
+from site_builder.render.kit.language import language
 from tests.sites import Html
 from tools.messages import TRANSLATED, catalogue_path, english
 

@@ -9,8 +9,8 @@ from site_builder.analysis.regions.holidays import near_holidays
 from site_builder.analysis.regions.levels import levels_of
 from site_builder.analysis.regions.series import analyse_region
 from site_builder.analysis.regions.summary import summarise
-from site_builder.render.language import language
-from site_builder.render.overview import headline as summing_up
+from site_builder.render.kit.language import language
+from site_builder.render.pages.overview import headline as summing_up
 from tests.cleaning.faults import outbreaks, replaced, rhythm
 from tests.cleaning.regions import region, repair, source
 

@@ -11,7 +11,7 @@ from site_builder.analysis.superspreading.cluster_tracing import PAPER_PERIOD, l
 from site_builder.analysis.superspreading.findings import analyse
 from site_builder.analysis.superspreading.sub_areas import area_counts
 from site_builder.dispersion import Flag
-from site_builder.render.superspreading_data import dispersion_csv
+from site_builder.render.files.superspreading_data import dispersion_csv
 from site_builder.rt.generation_time import generation_time
 from site_builder.rt.model import Assumptions
 from tests.dispersion.outbreaks import dataset_of, outbreak, source_of

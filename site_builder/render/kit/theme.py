@@ -10,7 +10,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.utils import PlotlyJSONEncoder
 
-from site_builder.render.language import Language
+from site_builder.render.kit.language import Language
 
 _SIGNIFICANT_DIGITS = 5
 

@@ -6,8 +6,8 @@ import pytest
 
 from site_builder.analysis.severity.example import delay_example
 from site_builder.analysis.severity.findings import analyse
-from site_builder.render.page import Frame, PageWriter
-from site_builder.render.severity import severity_page
+from site_builder.render.kit.page import Frame, PageWriter
+from site_builder.render.pages.severity.page import severity_page
 from site_builder.sources.as_of import cut
 from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.publishers import jhu

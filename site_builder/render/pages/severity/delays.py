@@ -8,10 +8,10 @@ import plotly.graph_objects as go
 from site_builder.analysis.severity.example import DelayExample
 from site_builder.analysis.severity.findings import CovidDepth
 from site_builder.arrays import Floats
-from site_builder.render import theme
-from site_builder.render.language import Language
-from site_builder.render.severity_intervals import level_line
-from site_builder.render.theme import Colour
+from site_builder.render.kit import theme
+from site_builder.render.kit.language import Language
+from site_builder.render.kit.theme import Colour
+from site_builder.render.pages.severity.intervals import level_line
 from site_builder.severity.delays.readout import SHOWN_DELAYS
 
 _KERNEL_DAYS = 61

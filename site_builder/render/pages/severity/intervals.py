@@ -13,10 +13,10 @@ from site_builder.analysis.severity.findings import (
     Regions,
     Severity,
 )
-from site_builder.render import theme
-from site_builder.render.language import Language
-from site_builder.render.severity_surveys import Row, forest, rate
-from site_builder.render.theme import Colour
+from site_builder.render.kit import theme
+from site_builder.render.kit.language import Language
+from site_builder.render.kit.theme import Colour
+from site_builder.render.pages.severity.surveys import Row, forest, rate
 from site_builder.severity.survey.intervals import METHODS, RECOMMENDED
 
 _ROOM_FOR_LAST_TICK = {"r": 22}

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from datetime import date
 
 from site_builder.analysis.results import Results
-from site_builder.render.language import CODES, Language, language
-from site_builder.render.wording import kind_of, trend_words
+from site_builder.render.kit.language import CODES, Language, language
+from site_builder.render.kit.wording import kind_of, trend_words
 from site_builder.sources.model import Region, Source
 
 # What other languages call German and Italian places. Countries come from Babel.

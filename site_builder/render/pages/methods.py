@@ -13,11 +13,11 @@ from site_builder.analysis.regions.estimates import applicable_methods
 from site_builder.analysis.results import Study
 from site_builder.arrays import Floats
 from site_builder.cleaning.wording import WORDING
-from site_builder.render import theme
-from site_builder.render.csv_columns import days_from
-from site_builder.render.language import Language
-from site_builder.render.page import Page
-from site_builder.render.theme import Colour
+from site_builder.render.files.csv_columns import days_from
+from site_builder.render.kit import theme
+from site_builder.render.kit.language import Language
+from site_builder.render.kit.page import Page
+from site_builder.render.kit.theme import Colour
 from site_builder.rt import Estimate
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.trend import CUTS, Trend

@@ -11,10 +11,10 @@ from site_builder.analysis.regions.levels import Level
 from site_builder.analysis.regions.summary import RegionSummary, Situation
 from site_builder.analysis.results import Results
 from site_builder.arrays import Floats
-from site_builder.render.language import Language, sort_key
-from site_builder.render.maps import Map, draw_map
-from site_builder.render.page import Page
-from site_builder.render.wording import distinct_names, level_words, trend_words, verdict
+from site_builder.render.kit.language import Language, sort_key
+from site_builder.render.kit.maps import Map, draw_map
+from site_builder.render.kit.page import Page
+from site_builder.render.kit.wording import distinct_names, level_words, trend_words, verdict
 from site_builder.rt.trend import Trend
 
 _R_BREAKS = (0.7, 0.85, 0.95, 1.05, 1.2, 1.4)

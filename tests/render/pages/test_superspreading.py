@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from site_builder.analysis.superspreading.findings import analyse
-from site_builder.render.page import Frame, PageWriter
-from site_builder.render.superspreading import superspreading_page
+from site_builder.render.kit.page import Frame, PageWriter
+from site_builder.render.pages.superspreading.page import superspreading_page
 from site_builder.rt.generation_time import generation_time
 from site_builder.rt.model import Assumptions
 from tests.dispersion.outbreaks import dataset_of, outbreak, source_of

@@ -11,8 +11,8 @@ from site_builder.analysis.regions.estimates import applicable_methods
 from site_builder.analysis.results import Study
 from site_builder.analysis.settings import assumptions_for
 from site_builder.config import SourceSettings
-from site_builder.render.methods import methods_page
-from site_builder.render.page import Frame, PageWriter
+from site_builder.render.kit.page import Frame, PageWriter
+from site_builder.render.pages.methods import methods_page
 from site_builder.rt.methods import METHODS
 from site_builder.sources.model import Region, Source
 from site_builder.validation import evidence as method_studies

@@ -14,7 +14,7 @@ from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
-from site_builder.render.assets import asset_folder
+from site_builder.render.kit.assets import asset_folder
 from site_builder.sources.model import Region
 
 _LOCALES = {"en": "en_GB", "de": "de", "it": "it"}

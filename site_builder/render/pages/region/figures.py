@@ -16,10 +16,10 @@ from site_builder.cleaning import Repair
 from site_builder.cleaning.wording import WORDING
 from site_builder.dispersion import Flag
 from site_builder.dispersion.offspring import MIDDLE_RATE
-from site_builder.render import theme
-from site_builder.render.language import Language
-from site_builder.render.superspreading_figures import RATE_LOOKS
-from site_builder.render.theme import DASHES, SERIES, Colour
+from site_builder.render.kit import theme
+from site_builder.render.kit.language import Language
+from site_builder.render.kit.theme import DASHES, SERIES, Colour
+from site_builder.render.pages.superspreading.figures import RATE_LOOKS
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Method
 from site_builder.rt.trend import Trend

@@ -9,11 +9,11 @@ import jinja2
 import plotly.graph_objects as go
 
 from site_builder.messages import translatable
-from site_builder.render.assets import asset_folder
-from site_builder.render.language import Language, language
-from site_builder.render.sparklines import spark_path
-from site_builder.render.theme import figures_json
-from site_builder.render.wording import trend_words, verdict
+from site_builder.render.kit.assets import asset_folder
+from site_builder.render.kit.language import Language, language
+from site_builder.render.kit.sparklines import spark_path
+from site_builder.render.kit.theme import figures_json
+from site_builder.render.kit.wording import trend_words, verdict
 from site_builder.sources.model import Source
 
 

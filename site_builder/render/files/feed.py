@@ -8,8 +8,8 @@ from datetime import date
 import numpy as np
 
 from site_builder.analysis.results import Results
-from site_builder.render.page import PageWriter
-from site_builder.render.wording import distinct_names
+from site_builder.render.kit.page import PageWriter
+from site_builder.render.kit.wording import distinct_names
 from site_builder.rt.trend import Trend
 from site_builder.sources.model import Region
 

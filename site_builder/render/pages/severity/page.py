@@ -7,11 +7,9 @@ import plotly.graph_objects as go
 from site_builder.analysis.severity.example import SURVEY_DAY
 from site_builder.analysis.severity.findings import COVERAGE_SIZES, CovidDepth, Severity
 from site_builder.analysis.severity.surveys import BEST, UNSTATED
-from site_builder.render import severity_delays as delays
-from site_builder.render import severity_intervals as intervals
-from site_builder.render import severity_surveys as surveys
-from site_builder.render.language import Language
-from site_builder.render.page import Page
+from site_builder.render.kit.language import Language
+from site_builder.render.kit.page import Page
+from site_builder.render.pages.severity import delays, intervals, surveys
 from site_builder.severity.pooling.combining import COMBINERS
 from site_builder.severity.survey.intervals import METHODS, RECOMMENDED
 

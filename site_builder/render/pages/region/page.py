@@ -14,10 +14,10 @@ from site_builder.cleaning.wording import WORDING
 from site_builder.dispersion.wording import REASONS
 from site_builder.forecast.forecasters import ATLAS
 from site_builder.forecast.quantiles import HORIZONS, MEDIAN, interval
-from site_builder.render.language import Language, sort_key
-from site_builder.render.page import Page
-from site_builder.render.region_figures import days_before_report
-from site_builder.render.wording import distinct_names, kind_of, verdict
+from site_builder.render.kit.language import Language, sort_key
+from site_builder.render.kit.page import Page
+from site_builder.render.kit.wording import distinct_names, kind_of, verdict
+from site_builder.render.pages.region.figures import days_before_report
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.sources.model import Region, Source
 

@@ -11,9 +11,9 @@ from site_builder.dispersion import flags, goodness_of_fit
 from site_builder.dispersion.offspring import MIDDLE_RATE, REPORTING_RATES
 from site_builder.dispersion.tracing import EFFECTIVENESS
 from site_builder.dispersion.wording import REASONS
-from site_builder.render.language import Language
-from site_builder.render.page import Page
-from site_builder.render.superspreading_figures import StudyFigures, groups_figure
+from site_builder.render.kit.language import Language
+from site_builder.render.kit.page import Page
+from site_builder.render.pages.superspreading.figures import StudyFigures, groups_figure
 from site_builder.sources.model import Source
 
 # At the middle rate, a generation time that varies can give an r above this all by itself.

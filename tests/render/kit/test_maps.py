@@ -6,7 +6,7 @@ import pytest
 import shapely
 from shapely import box
 
-from site_builder.render.maps import Map, draw_map
+from site_builder.render.kit.maps import Map, draw_map
 from site_builder.sources.builtin import READERS
 from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.shapes.boundaries import read_boundaries

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from site_builder.analysis.regions.summary import Situation
 from site_builder.messages import translatable
-from site_builder.render.language import Language
+from site_builder.render.kit.language import Language
 from site_builder.rt.trend import Trend
 from site_builder.sources.model import Kind, Region
 

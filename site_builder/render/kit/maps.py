@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from site_builder.arrays import Floats, Ints
-from site_builder.render.projection import Projection, choose_projection
+from site_builder.render.kit.projection import Projection, choose_projection
 
 # In the units of the viewBox, of which a screen's pixel covers two or three.
 _LONGER_SIDE = 2000

@@ -15,9 +15,9 @@ from site_builder.analysis.regions.summary import RegionSummary
 from site_builder.analysis.results import Results
 from site_builder.arrays import Floats
 from site_builder.cleaning import Repair
-from site_builder.render.csv_columns import Column, days_from, write_columns
-from site_builder.render.csv_rows import write_rows
-from site_builder.render.superspreading_data import dispersion_csv
+from site_builder.render.files.csv_columns import Column, days_from, write_columns
+from site_builder.render.files.csv_rows import write_rows
+from site_builder.render.files.superspreading_data import dispersion_csv
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.trend import Trend
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from site_builder.analysis.forecasts.findings import analyse
-from site_builder.render.forecasts import forecasts_page
-from site_builder.render.page import Frame, PageWriter
+from site_builder.render.kit.page import Frame, PageWriter
+from site_builder.render.pages.forecasts import forecasts_page
 from tests.forecast.tables import dataset, day, region, source, waves
 
 

@@ -1,0 +1,1 @@
+"""What the site holds beside its pages: data files, feeds and the list of places."""

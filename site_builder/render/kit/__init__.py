@@ -1,0 +1,1 @@
+"""What all pages are made with: the frame, languages, the look of charts, and maps."""
