@@ -30,8 +30,8 @@ _PATH = click.Path(path_type=Path)
 @click.option("--seed", type=int, metavar="N", default=0, show_default=True)
 def command(only: str | None, as_of: datetime | None, jobs: int | None, **flags: Any) -> None:
     """Download the counts, estimate, and write the website."""
-    from site_builder.pipeline import build_site
-    from site_builder.request import BuildRequest
+    from site_builder.pipeline.build import build_site
+    from site_builder.pipeline.request import BuildRequest
 
     request = BuildRequest(
         only=() if only is None else tuple(part.strip() for part in only.split(",")),

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from site_builder import pipeline
+from site_builder.pipeline import build as pipeline
 from tests.loopback import serving
 from tests.sites import Html, broken_links, build, index_of, regions_of, rows_of, run
 

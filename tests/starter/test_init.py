@@ -13,8 +13,8 @@ from click.testing import CliRunner
 
 from site_builder.cli import main
 from site_builder.config import load_settings
+from site_builder.pipeline.table_source import read_source
 from site_builder.sources.fetch.download import Downloader
-from site_builder.sources.table.configured import read_source
 from site_builder.starter import origin
 from site_builder.starter.origin import Origin, detect_origin, parse_origin
 from site_builder.starter.project import WORKFLOW

@@ -8,16 +8,16 @@ from site_builder.analysis.regions.summary import RegionSummary, summarise
 from site_builder.analysis.results import Results, Study
 from site_builder.analysis.superspreading import findings as superspreading
 from site_builder.errors import AtlasError
-from site_builder.inputs import prepare, settings_for
-from site_builder.job_report import JobReport
 from site_builder.parallel import in_threads
+from site_builder.pipeline.prepare import prepare, settings_for
+from site_builder.pipeline.publish import size_warning, staged
+from site_builder.pipeline.report import JobReport
+from site_builder.pipeline.request import BuildRequest
+from site_builder.pipeline.topics import study_severity, topics_of
 from site_builder.progress import step
-from site_builder.publish import size_warning, staged
 from site_builder.render.files import data_files
 from site_builder.render.site import write_pages
-from site_builder.request import BuildRequest
 from site_builder.sources.model import Region
-from site_builder.topics import study_severity, topics_of
 
 
 def build_site(request: BuildRequest) -> None:

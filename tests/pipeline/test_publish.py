@@ -4,9 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from site_builder import publish
 from site_builder.errors import AtlasError, InputError
-from site_builder.publish import MANIFEST, staged
+from site_builder.pipeline import publish
+from site_builder.pipeline.publish import MANIFEST, staged
 
 OLD = {"index.html": "old", "data/old.csv": "old"}
 NEW = {"index.html": "new", "data/new.csv": "new"}

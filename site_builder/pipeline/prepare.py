@@ -15,16 +15,16 @@ from site_builder.analysis.settings import (
 )
 from site_builder.config import Settings, SourceSettings, TableSettings, is_url, load_settings
 from site_builder.errors import AtlasError, InputError
-from site_builder.job_report import JobReport
+from site_builder.pipeline.report import JobReport
+from site_builder.pipeline.request import BuildRequest
+from site_builder.pipeline.table_source import read_source
 from site_builder.progress import step
-from site_builder.request import BuildRequest
 from site_builder.sources.as_of import cut
 from site_builder.sources.builtin import READERS
 from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Source
 from site_builder.sources.publishers import demo
 from site_builder.sources.shapes.boundaries import Boundaries, from_geojson, read_boundaries
-from site_builder.sources.table.configured import read_source
 from site_builder.sources.table.grid import load
 
 # The demo's disease is COVID-19 as the papers assume it, but for what the simulation knows better.

@@ -1,0 +1,1 @@
+"""A build, stage by stage. ``build.py`` holds the whole sequence."""
