@@ -12,7 +12,7 @@ import click
 )
 def command(folder: Path, port: int) -> None:
     """Show a built site, on this computer only."""
-    from site_builder.server import open_server
+    from site_builder.cli.server import open_server
 
     with open_server(folder, port) as server:
         click.echo(f"Serving {folder} at http://127.0.0.1:{server.server_port}/ (Ctrl-C stops it)")

@@ -7,7 +7,7 @@ import threading
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from site_builder.server import open_server
+from site_builder.cli.server import open_server
 from tests.support import unavailable
 
 QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]

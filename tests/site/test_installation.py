@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 import requests
 
+from site_builder.cli.server import open_server
 from site_builder.errors import InputError
-from site_builder.server import open_server
 
 ROOT = Path(__file__).parents[2]
 

@@ -91,7 +91,7 @@ def command(**given: Any) -> None:
     rt-atlas ifr --studies surveys.xlsx
     """
     if given["studies"]:
-        from site_builder.cli.ifr_studies import report_studies
+        from site_builder.cli.ifr.studies import report_studies
 
         _refuse((*_COUNTS, "series", *_SERIES, "deaths_elsewhere"), "does not go with --studies")
         report_studies(given)
@@ -105,7 +105,7 @@ def command(**given: Any) -> None:
     needed = ("first", *_COUNTS[1:]) if given["series"] else _COUNTS
     if missing := [_flag(name) for name in needed if given[name] is None]:
         raise InputError(f"Found no {', '.join(missing)}. See 'rt-atlas ifr --help' for examples.")
-    from site_builder.cli.ifr_survey import report_survey
+    from site_builder.cli.ifr.survey import report_survey
 
     report_survey(given)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from site_builder.cli.ifr_report import Flags, percent
+from site_builder.cli.ifr.report import Flags, percent
 from site_builder.cli.table_options import parse_where
 from site_builder.errors import InputError
 from site_builder.progress import note

@@ -6,8 +6,8 @@ from dataclasses import replace
 import click
 
 from site_builder.analysis.severity.surveys import with_test_errors
-from site_builder.cli import ifr_report as report
-from site_builder.cli.ifr_series import Deaths, deaths_from_series
+from site_builder.cli.ifr import report
+from site_builder.cli.ifr.series import Deaths, deaths_from_series
 from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.severity.density import Density

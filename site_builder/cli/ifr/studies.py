@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from site_builder.analysis.severity import surveys as analysis
-from site_builder.cli import ifr_report as report
+from site_builder.cli.ifr import report
 from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.severity.model import Interval
