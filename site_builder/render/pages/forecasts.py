@@ -25,7 +25,7 @@ def forecasts_page(results: Sequence[Forecasts], language: Language) -> Page:
     judged = [result for result in results if _can_be_judged(result)]
     return Page(
         path="forecasts.html",
-        template="forecasts.html",
+        template="forecasts/page.html",
         title=_("Forecasts"),
         description=_("How well past forecasts of weekly cases did, for every forecaster."),
         context={

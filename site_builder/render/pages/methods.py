@@ -49,7 +49,7 @@ def methods_page(evidence: MethodStudies, language: Language) -> Page:
             figures[name] = _comparison_figure(comparison, label)
     return Page(
         path="methods.html",
-        template="methods.html",
+        template="methods/page.html",
         title=_("Methods"),
         description=_(
             "What R means, how it is estimated and checked, and what it cannot tell you."

@@ -149,7 +149,7 @@ def source_page(overview: Overview, language: Language) -> Page:
     name = language.gettext(source.name)
     return Page(
         path=f"{source.id}/index.html",
-        template="source.html",
+        template="source/page.html",
         title=name,
         description=_description(name, results, language),
         context={
@@ -168,7 +168,7 @@ def front_page(overviews: Sequence[Overview], language: Language) -> Page:
     main = lead.results.main_level
     return Page(
         path="index.html",
-        template="index.html",
+        template="front/page.html",
         title=_("Is it growing here?"),
         description=_description(_(lead.results.source.name), lead.results, language),
         context={

@@ -1,6 +1,6 @@
 """The figures of a source's region pages, without data: the browser fills them from the CSV.
 
-Each trace's ``meta`` says from which columns, as ``static/js/series.js`` describes. Beyond that:
+Each trace's ``meta`` says from which columns, as ``static/js/charts/series.js`` describes. Beyond that:
 ``bound`` marks an interval's edge, ``method`` a trace that is drawn on request, ``compare`` the one
 that stands for its region in comparisons, and ``when`` one for either "alone" or "comparing".
 """

@@ -50,7 +50,7 @@ def region_page(results: Results, summary: RegionSummary, language: Language) ->
     fan = None if quantiles is None else _fan(results, summary, quantiles)
     return Page(
         path=f"{source.id}/{region.id}.html",
-        template="region.html",
+        template="region/page.html",
         title=f"{name}{f' ({kind})' if kind else ''} · {language.gettext(source.name)}",
         description=_description(summary, language),
         context={

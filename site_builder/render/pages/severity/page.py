@@ -24,7 +24,7 @@ def severity_page(severity: Severity, language: Language) -> Page:
     source = severity.covid.example.source if severity.covid else None
     return Page(
         path="severity.html",
-        template="severity.html",
+        template="severity/page.html",
         title=_("How deadly is an infection?"),
         description=_("The share of infected people who die, estimated from surveys."),
         context={

@@ -45,7 +45,7 @@ def superspreading_page(results: Sequence[Superspreading], language: Language) -
         figures["groups"] = groups_figure(typical.groups, POISSON_GROUPS, language)
     return Page(
         path="superspreading.html",
-        template="superspreading.html",
+        template="superspreading/page.html",
         title=_("Superspreading"),
         description=_("How much of the spread is caused by a few cases, and how sure that is."),
         context={

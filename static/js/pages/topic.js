@@ -1,9 +1,9 @@
 // The charts of a page whose figures the build has filled in.
 
-import { draw, whenSeen } from "./plot.js";
-import { fetchJson } from "./site.js";
-import { offers, onChoice, press } from "./switch.js";
-import { keepView, viewed } from "./view.js";
+import { draw, whenSeen } from "../charts/plot.js";
+import { fetchJson } from "../site.js";
+import { offers, onChoice, press } from "../switch.js";
+import { keepView, viewed } from "../view.js";
 
 const look = await fetchJson(document.body.dataset.figures);
 

@@ -1,9 +1,9 @@
 // What every page has: search, the language links and the notice of stale data.
 
-import { daysBetween } from "./format.js";
-import { attachSearch } from "./search.js";
-import { home } from "./site.js";
-import { carryViewAcrossLanguages } from "./view.js";
+import { daysBetween } from "../format.js";
+import { attachSearch } from "../search.js";
+import { home } from "../site.js";
+import { carryViewAcrossLanguages } from "../view.js";
 
 const search = document.getElementById("search");
 attachSearch(search, ({ path }) => location.assign(`${home}${path}.html`));

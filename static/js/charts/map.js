@@ -1,9 +1,9 @@
 // A map's measure, its slider through the weeks, and the figures under the pointer.
 
-import { addDays, daysBetween, fill, formatDate, formatNumber, isDate } from "./format.js";
-import { element, fetchJson, remembered } from "./site.js";
-import { offers, onChoice, press } from "./switch.js";
-import { keepView, viewed } from "./view.js";
+import { addDays, daysBetween, fill, formatDate, formatNumber, isDate } from "../format.js";
+import { element, fetchJson, remembered } from "../site.js";
+import { offers, onChoice, press } from "../switch.js";
+import { keepView, viewed } from "../view.js";
 
 const loadHistory = remembered(fetchJson);
 

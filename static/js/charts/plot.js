@@ -1,7 +1,7 @@
 // Drawing a figure with Plotly, which is loaded only once a page needs it.
 
+import { remembered, reportLoadError, root } from "../site.js";
 import { showLegend } from "./legend.js";
-import { remembered, reportLoadError, root } from "./site.js";
 
 const darkScheme = matchMedia("(prefers-color-scheme: dark)");
 // On a touch screen a drag has to scroll the page.

@@ -7,8 +7,8 @@
 //   rows     keep the rows whose column has one of these values;  `unless`: blank out those
 //   onlyOn   keep the rows in which this column is known
 
-import { addDays } from "./format.js";
-import { fetchText, remembered } from "./site.js";
+import { addDays } from "../format.js";
+import { fetchText, remembered } from "../site.js";
 
 /** Our CSV files as columns. They hold numbers, dates and ids, so nothing is ever quoted. */
 export const loadTable = remembered(async (address) => {

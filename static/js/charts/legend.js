@@ -1,6 +1,6 @@
 // A chart's legend in HTML. Plotly's own takes a line for each entry on a phone.
 
-import { element } from "./site.js";
+import { element } from "../site.js";
 
 const DASHES = { dash: "6 4", dot: "2 3", dashdot: "6 3 2 3", longdash: "10 4" };
 const SYMBOLS = {

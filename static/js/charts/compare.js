@@ -1,10 +1,10 @@
 // The other regions that a reader lays over this one.
 
-import { fill } from "./format.js";
-import { attachSearch, loadPlaces } from "./search.js";
+import { fill } from "../format.js";
+import { attachSearch, loadPlaces } from "../search.js";
+import { element, fetchJson, home, remembered, root } from "../site.js";
+import { keepView, viewedList } from "../view.js";
 import { loadTable } from "./series.js";
-import { element, fetchJson, home, remembered, root } from "./site.js";
-import { keepView, viewedList } from "./view.js";
 
 const MOST_COMPARED = 4;
 

@@ -1,12 +1,12 @@
 // A region's charts: one period, scale and choice of regions and methods for all of them.
 
-import { attachComparison, loadFigures } from "./compare.js";
-import { Period } from "./period.js";
-import { draw, whenSeen } from "./plot.js";
-import { regionFigure } from "./region-figure.js";
-import { loadTable } from "./series.js";
-import { root } from "./site.js";
-import { keepView, viewed, viewedList } from "./view.js";
+import { attachComparison, loadFigures } from "../charts/compare.js";
+import { Period } from "../charts/period.js";
+import { draw, whenSeen } from "../charts/plot.js";
+import { regionFigure } from "../charts/region-figure.js";
+import { loadTable } from "../charts/series.js";
+import { root } from "../site.js";
+import { keepView, viewed, viewedList } from "../view.js";
 
 const region = JSON.parse(document.getElementById("region").textContent);
 const [look, days, dispersion] = await Promise.all([

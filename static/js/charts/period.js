@@ -1,8 +1,8 @@
 // The period that all of a region's charts show, and its buttons.
 
-import { addDays, daysBetween, isDate } from "./format.js";
-import { offers, onChoice, press } from "./switch.js";
-import { keepView, viewed } from "./view.js";
+import { addDays, daysBetween, isDate } from "../format.js";
+import { offers, onChoice, press } from "../switch.js";
+import { keepView, viewed } from "../view.js";
 
 export class Period {
   /** `whole` is the first and last date; `opening` the button pressed at first. */

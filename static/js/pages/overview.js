@@ -1,9 +1,9 @@
 // The front page and the source pages: a map and a table for each level of regions.
 
-import { attachMap } from "./map.js";
-import { offers, onChoice, press } from "./switch.js";
-import { attachTable } from "./table.js";
-import { keepView, viewed } from "./view.js";
+import { attachMap } from "../charts/map.js";
+import { offers, onChoice, press } from "../switch.js";
+import { attachTable } from "../table.js";
+import { keepView, viewed } from "../view.js";
 
 const words = JSON.parse(document.getElementById("map-words").textContent);
 const levels = document.querySelector("[data-switch=level]");
