@@ -14,13 +14,11 @@ from site_builder.dispersion.resampling import Bounded
 from site_builder.dispersion.wording import REASONS
 from site_builder.errors import InputError
 from site_builder.parallel import seed_for
-from site_builder.sources.model import Region, Source, on_calendar
-from site_builder.sources.sums import reported_in_all
-from site_builder.sources.table.headers import is_total
+from site_builder.sources.model import on_calendar
+from site_builder.sources.table.totals import total_among
 
 # From here, after the first wave, the recursive bootstrap's paths stay near the data of 2020.
 COVID_RECURSIVE_START = date(2020, 4, 15)
-_TOTAL_TOLERANCE = 0.05
 _DAYS_BEYOND_CHANCE = 20  # for so many totals to be even by chance is one in a million
 
 
@@ -41,11 +39,14 @@ def estimate_table(
             f"{where}: found weekly counts. Dispersion is measured from one generation to the "
             "next, which weekly totals do not show. Use daily counts."
         )
-    totals = _totals(source)
-    areas = [region for region in source.regions if region not in totals]
+    areas, totals = list(source.regions), []
+    while total := total_among(areas):
+        areas.remove(total)
+        totals.append(total)
     if len(areas) < FEWEST_AREAS:
+        found = "1 region" if len(areas) == 1 else f"{len(areas)} regions"
         raise InputError(
-            f"{where}: found {len(areas)} region{'s' * (len(areas) != 1)}. Dispersion is measured "
+            f"{where}: found {found}. Dispersion is measured "
             f"from the scatter between at least {FEWEST_AREAS}. Use a table by district, and name "
             "its column with --region-column."
         )
@@ -64,20 +65,6 @@ def estimate_table(
         dispersion.recursive_interval(first, seed=seed_for(seed, "paths")),
         [*remarks, *_remarks(estimate, dataset.assumptions.covid_presets)],
     )
-
-
-def _totals(source: Source) -> list[Region]:
-    """Regions that are called a total, or that are day by day about the sum of all others."""
-    named = [region for region in source.regions if is_total(region.name.rpartition(" / ")[2])]
-    others = [region for region in source.regions if region not in named]
-    if len(others) < FEWEST_AREAS:
-        return named
-    days = (source.last_date - source.start).days + 1
-    largest = max(others, key=lambda region: float(np.nansum(region.reported)))
-    own = reported_in_all([largest], source.start, days)
-    rest = reported_in_all((each for each in others if each is not largest), source.start, days)
-    is_sum = np.abs(own - rest).sum() < _TOTAL_TOLERANCE * own.sum()
-    return [*named, largest] if is_sum else named
 
 
 def _recursive_start(counts: AreaCounts, given: date | None, covid: bool) -> int:
