@@ -1,13 +1,13 @@
 """``rt-atlas build``."""
 
 import os
-from datetime import UTC, date, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import click
 
-from site_builder.errors import InputError
+from site_builder.cli.clock import today
 
 _PATH = click.Path(path_type=Path)
 
@@ -37,7 +37,7 @@ def command(only: str | None, as_of: datetime | None, jobs: int | None, **flags:
         only=() if only is None else tuple(part.strip() for part in only.split(",")),
         as_of=as_of.date() if as_of else None,
         jobs=jobs or _cores(),
-        today=_today(),
+        today=today(),
         **flags,
     )
     build_site(request)
@@ -46,14 +46,3 @@ def command(only: str | None, as_of: datetime | None, jobs: int | None, **flags:
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _today() -> date:
-    """SOURCE_DATE_EPOCH is the usual way to fix the clock of a reproducible build."""
-    epoch = os.environ.get("SOURCE_DATE_EPOCH")
-    try:
-        return (datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.now(UTC)).date()
-    except (ValueError, OverflowError):
-        raise InputError(
-            f"SOURCE_DATE_EPOCH: found {epoch!r}. Give seconds since 1970, or unset it."
-        ) from None

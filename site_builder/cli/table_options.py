@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
+from site_builder.cli.clock import today
 from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.table.options import TableOptions
@@ -36,7 +37,7 @@ class TableArguments:
     def _source(self) -> "Source":
         from site_builder.sources.table.reader import read_table
 
-        return read_table(self.file, self.options)
+        return read_table(self.file, self.options, today())
 
     @property
     def has_regions(self) -> bool:
@@ -69,11 +70,12 @@ class TableArguments:
             return
         parts = [described("hotz")] if hotz else []
         if johnson:
-            parts.append(
-                "for momentum and generation, " * hotz
-                + described("johnson")
-                + f" and k = {COVID_K}" * k
-            )
+            part = described("johnson")
+            if hotz:
+                part = f"for momentum and generation, {part}"
+            if k:
+                part += f" and k = {COVID_K}"
+            parts.append(part)
         note(f"Assuming COVID-19: {'; '.join(parts)}. For another disease give --generation-time.")
 
 
@@ -149,16 +151,16 @@ def table_options(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command FILE and the shared flags, which it receives as ``table``."""
 
     @functools.wraps(command)
-    def with_table(file: str, out: Path | None, **given: Any) -> None:
+    def with_table(
+        file: str, generation_time: str | None, raw: bool, seed: int, out: Path | None, **given: Any
+    ) -> None:
         if out and out.exists() and Path(file).exists() and out.samefile(file):
             raise InputError(f"--out: {out} is the table itself. Choose another file.")
         given["where"] = parse_where(given["where"])
         keys = [key.name for key in fields(TableOptions) if key.name in given]
         options = TableOptions(**{key: given.pop(key) for key in keys})
-        shared = (given.pop(key) for key in ("generation_time", "raw", "seed"))
-        generation, raw, seed = shared
         out = None if str(out) == "-" else out
-        command(table=TableArguments(file, options, generation, raw, seed, out), **given)
+        command(table=TableArguments(file, options, generation_time, raw, seed, out), **given)
 
     for parameter in reversed(_PARAMETERS):
         parameter(with_table)

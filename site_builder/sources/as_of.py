@@ -1,5 +1,6 @@
 """A source without what was reported after a date."""
 
+import math
 from dataclasses import fields, replace
 from datetime import date
 from typing import Any
@@ -45,5 +46,5 @@ def cut(source: Source, as_of: date) -> Source:
 def _days_kept(region: Region, as_of: date, weekly: bool) -> int:
     dropped = max((region.last_date - as_of).days, 0)
     if weekly:  # the series ends on the last day of a week
-        dropped += -dropped % 7
+        dropped = 7 * math.ceil(dropped / 7)
     return max(region.reported.size - dropped, 0)

@@ -29,11 +29,11 @@ def as_json(flags, *more, table=None):
 @pytest.fixture(scope="module")
 def daily():
     """A growing outbreak with an IFR of 2%, in which 100,000 have antibodies on 10 May."""
-    kernels, infections = COVID_DELAYS.kernels(), np.exp(0.08 * np.arange(85))
-    infections *= 100_000 / delayed(np.cumsum(infections), kernels.antibodies)[70]
+    delays, infections = COVID_DELAYS.from_infection(), np.exp(0.08 * np.arange(85))
+    infections *= 100_000 / delayed(np.cumsum(infections), delays.antibodies)[70]
     counts = {
-        "cases": 0.3 * delayed(infections, kernels.report),
-        "deaths": 0.02 * delayed(infections, kernels.death),
+        "cases": 0.3 * delayed(infections, delays.report),
+        "deaths": 0.02 * delayed(infections, delays.death),
     }
     days = pd.date_range("2020-03-01", periods=85, name="date")
     return pd.DataFrame(counts, days).round().astype(int)
@@ -146,6 +146,12 @@ def test_withdrawn_deaths_are_taken_off(daily):
     result = ifr(f"{SURVEY} --delay 7", table=table.to_csv())
     assert result.stdout == ifr(f"{SURVEY} --delay 7", table=daily.to_csv()).stdout
     assert "negative deaths" in result.stderr
+
+
+@pytest.mark.parametrize("column", ["cases", "deaths"])
+def test_sums_over_seven_days_are_refused_as_in_any_table(daily, column):
+    table = daily.rename(columns={column: f"{column}_7d"}).to_csv()
+    assert f"'{column}_7d' reads like sums" in ifr(SURVEY, table=table, status=2).stderr
 
 
 def test_doubtful_series_get_a_warning(daily):

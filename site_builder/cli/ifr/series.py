@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from site_builder.cli.clock import today
 from site_builder.cli.ifr.report import Flags, percent
 from site_builder.cli.table_options import parse_where
 from site_builder.errors import InputError
@@ -31,6 +32,7 @@ def deaths_from_series(given: Flags) -> Deaths:
         given["deaths_series"],
         _table_options(given),
         (first, last),
+        today(),
         with_cases=given["delay"] is None and given["fit"] == "cases",
     )
     if given["delay"] is not None:

@@ -1,6 +1,5 @@
 """Which region each feature of a user's boundary file shows."""
 
-import difflib
 import re
 import unicodedata
 from collections import defaultdict
@@ -10,6 +9,7 @@ from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.model import Region, Source
 from site_builder.sources.shapes.geojson import Feature
+from site_builder.spelling import nearest
 
 _EXAMPLES = 4
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
@@ -23,10 +23,9 @@ def match_features(
     if not keys:
         raise InputError(f"{where}: the features have no properties. Add the regions' names.")
     if key is not None and key not in keys:
-        nearest = difflib.get_close_matches(key, keys, n=1, cutoff=0)[0]
         raise InputError(
             f"{where}: no feature has the property {key!r}; found {_some(keys, 12)}. "
-            f"Set boundary_property to one of them, such as {nearest!r}."
+            f"Set boundary_property to one of them, such as {nearest(key, keys)!r}."
         )
     find = _finder(source)
     matches = {

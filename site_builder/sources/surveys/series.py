@@ -10,14 +10,11 @@ from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.model import on_calendar
 from site_builder.sources.table import headers
-from site_builder.sources.table.frame import Frame, find_frame
-from site_builder.sources.table.grid import load, read_grid
-from site_builder.sources.table.layout import find_layout
+from site_builder.sources.table.frame import Frame
+from site_builder.sources.table.grid import load
 from site_builder.sources.table.options import TableOptions
-from site_builder.sources.table.records import read_records
+from site_builder.sources.table.reader import parse_frame, read_frame
 from site_builder.sources.table.regions import side_by_side
-from site_builder.sources.table.rhythm import week_ends
-from site_builder.sources.table.series import gather_series
 
 _DEATHS = frozenset({
     "deaths", "death", "dead", "died", "todesfalle", "todesfaelle", "todesfall", "tote",
@@ -51,15 +48,16 @@ def read_survey_series(
     deaths_path: str | None,
     options: TableOptions,
     period: tuple[date, date],
+    today: date,
     *,
     with_cases: bool,
 ) -> SurveySeries:
     # After a gap in running totals, the next total holds the gap's counts.
     options = replace(options, absent="zero" if options.cumulative else None)
     if deaths_path:
-        columns = _from_two_tables(path if with_cases else None, deaths_path, options)
+        columns = _from_two_tables(path if with_cases else None, deaths_path, options, today)
     else:
-        columns = _from_one_table(path, options, with_cases=with_cases)
+        columns = _from_one_table(path, options, today, with_cases=with_cases)
     for column in columns:
         _check(column, period, cumulative=options.cumulative)
     start = min(column.start for column in columns)
@@ -69,7 +67,9 @@ def read_survey_series(
     return SurveySeries(counts[0] if with_cases else None, counts[-1], test_days)
 
 
-def _from_one_table(path: str, options: TableOptions, *, with_cases: bool) -> list[_Column]:
+def _from_one_table(
+    path: str, options: TableOptions, today: date, *, with_cases: bool
+) -> list[_Column]:
     frame = _frame(path, options)
     deaths = _deaths_column(frame, options)
     if deaths is None:
@@ -85,14 +85,18 @@ def _from_one_table(path: str, options: TableOptions, *, with_cases: bool) -> li
             "the deaths alone with --fit deaths, or give a fixed --delay."
         )
     cases = options.count_column if with_cases else deaths
-    columns = _read(frame, replace(options, count_column=cases, deaths_column=deaths), "cases")
+    columns = _read(
+        frame, replace(options, count_column=cases, deaths_column=deaths), "cases", today
+    )
     _warn_if_cumulative(columns[-1])
     return columns if with_cases else columns[1:]
 
 
-def _from_two_tables(path: str | None, deaths_path: str, options: TableOptions) -> list[_Column]:
+def _from_two_tables(
+    path: str | None, deaths_path: str, options: TableOptions, today: date
+) -> list[_Column]:
     one_column = replace(options, deaths_column=None)
-    cases = _read(_frame(path, options), one_column, "cases") if path else []
+    cases = _read(_frame(path, options), one_column, "cases", today) if path else []
     frame = _frame(deaths_path, options)
     deaths, twin = _deaths_column(frame, options), options.count_column
     # Twin tables may name their counts alike, as when each region has a column.
@@ -102,11 +106,11 @@ def _from_two_tables(path: str | None, deaths_path: str, options: TableOptions) 
             f"{frame.header_place}: {twin!r} and {deaths!r} could both be the deaths. "
             "Choose with --deaths-column."
         )
-    return cases + _read(frame, replace(one_column, count_column=deaths or twin), "deaths")
+    return cases + _read(frame, replace(one_column, count_column=deaths or twin), "deaths", today)
 
 
 def _frame(path: str, options: TableOptions) -> Frame:
-    return find_frame(read_grid(*load(path), options.sheet), options)
+    return parse_frame(*load(path), options)
 
 
 def _deaths_column(frame: Frame, options: TableOptions) -> str | None:
@@ -127,18 +131,22 @@ def _deaths_column(frame: Frame, options: TableOptions) -> str | None:
             f"{frame.header_place}: cannot tell which of {', '.join(map(repr, named))} holds the "
             f"{kind} of deaths. Name it with --deaths-column; running totals need --cumulative."
         )
+    if fitting and headers.names_a_moving_sum(fitting[0]):
+        raise InputError(
+            f"{frame.header_place}: {fitting[0]!r} reads like sums over several days. Name the "
+            "column of each day's deaths with --deaths-column."
+        )
     if fitting and headers.fold(fitting[0]) != "deaths":
         note(f"{frame.grid.where}: reading the deaths from {fitting[0]!r}.")
     return fitting[0] if fitting else None
 
 
-def _read(frame: Frame, options: TableOptions, name: str) -> list[_Column]:
-    where, layout = frame.grid.where, find_layout(frame, options)
-    records = read_records(frame, layout, options)
-    date_name = "" if layout.date is None else frame.names[layout.date]
-    if week_ends(records, date_name, where, options) is not None:
+def _read(frame: Frame, options: TableOptions, name: str, today: date) -> list[_Column]:
+    where = frame.grid.where
+    table = read_frame(frame, options, today)
+    if table.weekly:
         raise InputError(f"{where}: found weekly counts. Give a series with a row per day.")
-    region, *others = side_by_side(gather_series(records, None, where, options))
+    region, *others = side_by_side(table.series)
     if others:
         raise InputError(
             f"{where}: found {1 + len(others)} regions, such as {region.name!r}. "

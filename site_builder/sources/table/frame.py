@@ -1,6 +1,5 @@
 """The table within a grid: its header and the rows under it, without titles and totals."""
 
-import difflib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,6 +15,7 @@ from site_builder.sources.table.dates import day_number, looks_like_date
 from site_builder.sources.table.grid import EMPTY, Cell, Codes, Grid, as_text
 from site_builder.sources.table.numbers import Locate, is_number, is_unknown, parse_counts
 from site_builder.sources.table.options import TableOptions, option
+from site_builder.spelling import nearest
 
 _Parsed = TypeVar("_Parsed")
 _ROWS_SEARCHED = 100
@@ -51,10 +51,9 @@ class Frame:
                 )
             if found:
                 return found[0]
-        nearest = difflib.get_close_matches(name, self.names, n=1, cutoff=0)[0]
         raise InputError(
             f"{self.header_place}: found no column {name!r} for {option(key)}. The nearest is "
-            f"{nearest!r}; the table has {self.listing(range(len(self.names)))}."
+            f"{nearest(name, self.names)!r}; the table has {self.listing(range(len(self.names)))}."
         )
 
     def codes(self, column: int) -> Codes:
@@ -216,16 +215,17 @@ def _refuse_split_cells(frame: Frame) -> None:
         return
     spilled = [cell for cell in frame.sample(len(frame.names) - 1) if is_number(cell)]
     if spilled:
-        row = frame.rows[frame.matching(len(frame.names) - 1, as_text(spilled[0]).__eq__)][0]
+        found = as_text(spilled[0])
+        row = frame.rows[frame.matching(len(frame.names) - 1, lambda text: text == found)][0]
         raise InputError(
-            f"{frame.grid.place(row)}: found {as_text(spilled[0])!r} beyond the last named column. "
+            f"{frame.grid.place(row)}: found {found!r} beyond the last named column. "
             "Put quotes around numbers and names that hold the delimiter, or name that column."
         )
 
 
 def _only_where(frame: Frame, name: str, value: str) -> Frame:
     column = frame.find(name, "where")
-    wanted = frame.matching(column, value.strip().__eq__)
+    wanted = frame.matching(column, lambda text: text == value.strip())
     if not wanted.any():
         wanted = frame.matching(column, lambda text: text.casefold() == value.strip().casefold())
     if not wanted.any():

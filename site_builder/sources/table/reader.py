@@ -1,6 +1,7 @@
 """The way from a user's file to a source, for the commands and for a site."""
 
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 from site_builder.errors import InputError
@@ -24,8 +25,18 @@ class Table:
     weekly: bool
 
 
-def parse_table(data: bytes, where: str, options: TableOptions) -> Table:
-    frame = find_frame(read_grid(data, where, options.sheet), options)
+def parse_table(data: bytes, where: str, options: TableOptions, today: date) -> Table:
+    """Dates after ``today`` that have no cases are left out."""
+    return read_frame(parse_frame(data, where, options), options, today)
+
+
+def parse_frame(data: bytes, where: str, options: TableOptions) -> Frame:
+    """The first half of ``parse_table``, for those who choose columns by their headers."""
+    return find_frame(read_grid(data, where, options.sheet), options)
+
+
+def read_frame(frame: Frame, options: TableOptions, today: date) -> Table:
+    where = frame.grid.where
     layout = find_layout(frame, options)
     records = read_records(frame, layout, options)
     _mention_imported(frame, layout)
@@ -33,13 +44,13 @@ def parse_table(data: bytes, where: str, options: TableOptions) -> Table:
     ends = week_ends(records, date_name, where, options)
     _refuse_sums_over_time(frame, layout, options, weekly=ends is not None)
     _mention_spellings(records.keys, where)
-    return Table(records, gather_series(records, ends, where, options), ends is not None)
+    return Table(records, gather_series(records, ends, where, options, today), ends is not None)
 
 
-def read_table(path: Path | str, options: TableOptions) -> Source:
+def read_table(path: Path | str, options: TableOptions, today: date) -> Source:
     """Read a command's FILE. A table without regions gives one region with an empty name."""
     data, where = load(path)
-    table = parse_table(data, where, options)
+    table = parse_table(data, where, options, today)
     return Source("table", where, "", "live", side_by_side(table.series), weekly=table.weekly)
 
 

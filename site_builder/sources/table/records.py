@@ -219,7 +219,9 @@ def _refuse_repeats(frame: Frame, layout: Layout, records: Records) -> None:
     twins = np.flatnonzero(slot == repeated[0])[:2]
     first, second = frame.rows[twins // len(layout.counts)]
     key = records.keys[records.region[twins[0]]]
-    what = f"{date.fromordinal(records.day[twins[0]])}" + f" for {' / '.join(key)!r}" * bool(key)
+    what = str(date.fromordinal(records.day[twins[0]]))
+    if key:
+        what += f" for {' / '.join(key)!r}"
     if first == second:
         raise InputError(f"{frame.header_place}: two columns hold {what}. Delete or rename one.")
     differing = [

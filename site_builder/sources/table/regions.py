@@ -1,6 +1,5 @@
 """A table's series as regions: side by side for the commands, and as a tree for a site."""
 
-import difflib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
@@ -17,6 +16,7 @@ from site_builder.sources.table.names import region_ids
 from site_builder.sources.table.records import Records, RegionKey
 from site_builder.sources.table.series import Series
 from site_builder.sources.table.totals import refuse_remainder, total_among
+from site_builder.spelling import nearest
 
 ALL_REGIONS = translatable("All regions")
 _DEEPEST = 20
@@ -110,8 +110,8 @@ def _total_key(keys: list[RegionKey], total: str | None, where: str) -> RegionKe
     for key in keys:
         if key[-1] == total:
             return key
-    nearest = difflib.get_close_matches(total, [key[-1] for key in keys], n=1, cutoff=0)[0]
-    raise InputError(f"{where}: total_region {total!r} is no region. The nearest is {nearest!r}.")
+    meant = nearest(total, [key[-1] for key in keys])
+    raise InputError(f"{where}: total_region {total!r} is no region. The nearest is {meant!r}.")
 
 
 def _region(

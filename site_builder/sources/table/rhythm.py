@@ -34,7 +34,7 @@ def week_ends(records: Records, date_name: str, where: str, options: TableOption
         f"{where}: the dates are 7 days apart, so these are weekly totals. Each date is taken as "
         f"its week's {'first' if starts else 'last'} day; {option('week_date')} changes that."
     )
-    return records.day + 6 * starts
+    return records.day + 6 if starts else records.day
 
 
 def _date_starts_week(first: date, date_name: str, options: TableOptions) -> bool:

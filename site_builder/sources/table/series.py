@@ -25,7 +25,7 @@ class Series:
 
 
 def gather_series(
-    records: Records, week_ends: Ints | None, where: str, options: TableOptions
+    records: Records, week_ends: Ints | None, where: str, options: TableOptions, today: date
 ) -> dict[RegionKey, Series]:
     step = 1 if week_ends is None else 7
     days = records.day if week_ends is None else week_ends
@@ -59,7 +59,7 @@ def gather_series(
         _mention_if_cumulative(cases, where)
     if not options.absent and not options.line_list and not options.cumulative:
         _mention_if_zeros_are_left_out(cases, absent, where)
-    periods = _periods_so_far(cases, first_day, step, where)
+    periods = _periods_so_far(cases, first_day, step, where, today)
 
     def series(region: int) -> Series:
         own = np.flatnonzero(listed[region])
@@ -85,9 +85,9 @@ def gather_series(
     return {key: series(region) for region, key in enumerate(records.keys)}
 
 
-def _periods_so_far(cases: Floats, first_day: int, step: int, where: str) -> int:
+def _periods_so_far(cases: Floats, first_day: int, step: int, where: str, today: date) -> int:
     """How many periods to keep: a sheet is often laid out to the end of the season."""
-    past = (date.today().toordinal() - first_day) // step + 1
+    past = (today.toordinal() - first_day) // step + 1
     with_cases = np.flatnonzero(np.nan_to_num(cases).any(axis=0))
     periods = min(cases.shape[1], max(past, int(with_cases.max(initial=0)) + 1))
     last = date.fromordinal(first_day + (periods - 1) * step)

@@ -12,6 +12,7 @@ from site_builder.sources.shapes.geojson import read_features
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import parse_table
 from site_builder.sources.table.regions import as_tree
+from tests.sources.table.clock import TODAY
 
 
 def daily(header, *rows):
@@ -21,7 +22,7 @@ def daily(header, *rows):
 def totals(content, **options):
     """All cases of each region of a site, by its name."""
     data = content if isinstance(content, bytes) else content.encode()
-    table = parse_table(data, "f", TableOptions(**options))
+    table = parse_table(data, "f", TableOptions(**options), TODAY)
     regions = as_tree(table.series, table.records, "Flu", None, "f")
     ids = {region.id for region in regions}
     assert all(r.parent in ids | {None} and set(r.parts) <= ids for r in regions)
@@ -105,9 +106,8 @@ def test_a_week_needs_its_year(read):
 
 @pytest.mark.parametrize(("filler", "absent"), [("", None), ("0", None), ("", "zero")])
 def test_rows_prepared_for_the_future_are_left_out(read, filler, absent):
-    today = date.today()
-    rows = "".join(f"{today + timedelta(n)},{9 if n < -1 else filler}\n" for n in range(-5, 30))
-    assert read(f"date,cases\n{rows}", absent=absent).regions[0].last_date == today
+    rows = "".join(f"{TODAY + timedelta(n)},{9 if n < -1 else filler}\n" for n in range(-5, 30))
+    assert read(f"date,cases\n{rows}", absent=absent).regions[0].last_date == TODAY
 
 
 @pytest.mark.parametrize(

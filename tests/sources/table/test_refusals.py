@@ -13,6 +13,7 @@ from site_builder.errors import InputError
 from site_builder.sources.table import workbook
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import parse_table
+from tests.sources.table.clock import TODAY
 
 
 @pytest.mark.parametrize(
@@ -130,7 +131,7 @@ OPTIONS = st.builds(
 
 def is_read_or_refused(content, options):
     try:
-        table = parse_table(content, "cases.csv", options)
+        table = parse_table(content, "cases.csv", options, TODAY)
     except InputError as error:
         return str(error).startswith("cases.csv")
     return all(s.reported.size and not np.isinf(s.reported).any() for s in table.series.values())

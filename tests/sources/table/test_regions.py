@@ -7,11 +7,12 @@ from site_builder.sources.table.names import region_ids
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import parse_table
 from site_builder.sources.table.regions import as_tree
+from tests.sources.table.clock import TODAY
 
 
 def tree(content, **options):
     options = TableOptions(**options)
-    table = parse_table(content.encode(), "cases.csv", options)
+    table = parse_table(content.encode(), "cases.csv", options, TODAY)
     regions = as_tree(table.series, table.records, "Flu", options.total_region, "cases.csv")
     return {region.id: region for region in regions}
 

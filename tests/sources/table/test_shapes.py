@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import read_table
+from tests.sources.table.clock import TODAY
 
 NAN = np.nan
 EXPECTED = {"Nord": [3, 0, 2], "Süd": [1, 4, 1]}
@@ -122,7 +123,7 @@ def test_the_file_that_a_spreadsheet_resaved(shared):
     path = shared / "samples" / "jhu-resaved-by-a-spreadsheet.csv"
     named = TableOptions(cumulative=True, region_column=("Country", "Province"))
     for options in (named, TableOptions(cumulative=True)):
-        regions = {region.name: region for region in read_table(path, options).regions}
+        regions = {region.name: region for region in read_table(path, options, TODAY).regions}
         assert len(regions) == 289
         assert regions["Austria"].reported.sum() == 5_961_143
         assert regions["Canada / Ontario"].last_date == date(2023, 3, 9)
