@@ -20,6 +20,7 @@ check: .venv/has-check node_modules/.installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(BIN)/actionlint .github/workflows/*.yml
 	node_modules/.bin/biome ci --error-on-warnings
 

@@ -12,19 +12,19 @@ from site_builder.analysis.superspreading.table import COVID_RECURSIVE_START
 from site_builder.dispersion import estimate_dispersion, fit_tests
 from site_builder.rt.generation_time import generation_time
 from site_builder.rt.model import Assumptions
+from site_builder.sources.catalogue import read_feed
 from site_builder.sources.fetch.download import Downloader
-from site_builder.sources.publishers import rki
 
 _BUDGET_SECONDS = 30
 _PAPER_DRAWS = 10_000
 
 
 def measure(mirror: Path) -> Iterator[Row]:
-    source = rki.read(Downloader(mirror=str(mirror)))
+    source = read_feed("rki", Downloader(mirror=str(mirror)))
     dataset = repair_source(source, Rules(), Assumptions(generation_time("hotz"), k=0.072))
     result = analyse(dataset, seed=0)
     assert result is not None
-    study = result.studies[0]
+    study = result.depths[0]
     assert study.tracing is not None
     counts, dispersion, days = study.estimate.counts, study.estimate.dispersion, study.tracing.days
 

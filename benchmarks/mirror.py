@@ -5,9 +5,8 @@ from pathlib import Path
 from typing import TypeVar
 from urllib.parse import unquote
 
-from site_builder.sources.builtin import READERS
+from site_builder.sources.catalogue import read_feed, read_shapes
 from site_builder.sources.fetch.download import GITHUB, Downloader, Fetched
-from site_builder.sources.shapes.boundaries import read_boundaries
 
 _T = TypeVar("_T")
 
@@ -33,5 +32,5 @@ class _Copying(Downloader):
 def copy_sources(folder: Path, origin: str | None) -> None:
     """Lay out in ``folder`` all that a build fetches, from a mirror or from the publishers."""
     downloader = _Copying(folder, origin)
-    for kind, read in READERS.items():
-        read_boundaries(kind, read(downloader), downloader)
+    for kind in ("rki", "jhu", "dpc"):
+        read_shapes(kind, read_feed(kind, downloader), downloader)

@@ -15,7 +15,7 @@ from site_builder.rt.johnson.dispersion import COVID_K
 from site_builder.rt.johnson.sampler import exact_momentum
 from site_builder.rt.methods import METHODS
 from site_builder.rt.model import Assumptions, Counts
-from site_builder.sources.builtin import READERS
+from site_builder.sources.catalogue import read_feed
 from site_builder.sources.fetch.download import Downloader
 
 _ASSUMPTIONS = Assumptions(generation_time("johnson"), k=COVID_K)
@@ -48,8 +48,8 @@ def measure(mirror: Path) -> Iterator[Row]:
 
 
 def _repaired_counts(mirror: Path) -> Iterator[Counts]:
-    for read in READERS.values():
-        source = read(Downloader(mirror=str(mirror)))
+    for kind in ("rki", "jhu", "dpc"):
+        source = read_feed(kind, Downloader(mirror=str(mirror)))
         repaired = repair_source(source, Rules(), _ASSUMPTIONS).repaired
         for region in source.places:
             if np.nansum(repaired[region.id].counts.cases) >= 1000:

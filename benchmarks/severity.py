@@ -16,7 +16,7 @@ from site_builder.rt.generation_time import generation_time
 from site_builder.rt.model import Assumptions
 from site_builder.severity import case_fatality_ratio
 from site_builder.severity.delays.distributions import death_delay
-from site_builder.sources.builtin import READERS
+from site_builder.sources.catalogue import read_feed
 from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Source
 
@@ -50,7 +50,7 @@ def _command(mirror: Path) -> Iterator[Row]:
 
 
 def _build(mirror: Path) -> Iterator[Row]:
-    sources = {key: read(Downloader(mirror=str(mirror))) for key, read in READERS.items()}
+    sources = {key: read_feed(key, Downloader(mirror=str(mirror))) for key in ("rki", "jhu", "dpc")}
     assumptions, delay = Assumptions(generation_time("hotz")), death_delay("mieskolainen")
     series = [
         (repaired.counts.cases, repaired.deaths)

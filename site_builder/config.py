@@ -1,8 +1,8 @@
 """``atlas.toml`` as typed settings."""
 
-import difflib
 import re
 import tomllib
+from dataclasses import fields
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
@@ -20,18 +20,17 @@ from pydantic import (
 )
 
 from site_builder.errors import InputError
+from site_builder.sources.catalogue import Feed, feeds
+from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.text import decode
+from site_builder.spelling import nearest
 
 FORMAT_VERSION = 1
 LanguageCode = Literal["en", "de", "it"]
 
 _FOLDERS_OF_THE_SITE = {"data", "static", "figures", "en", "de", "it"}
-_COVID = {"generation_time": "hotz", "delay_days": 7, "k": 0.072, "death_delay": "mieskolainen"}
-_BUILT_IN: dict[str, dict[str, object]] = {
-    "rki": _COVID | {"incomplete_days": 3},
-    "jhu": _COVID,
-    "dpc": _COVID | {"generation_time": "cereda"},
-}
+_TABLE = "table"
+_OPTIONS = [option.name for option in fields(TableOptions)]
 
 
 def is_url(location: object) -> bool:
@@ -62,15 +61,25 @@ _Days = Annotated[int, Field(ge=0, le=365, strict=True)]
 class _Section(BaseModel):
     model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False)
 
+    @classmethod
+    def _keys(cls) -> list[str]:
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+    @classmethod
+    def _nested(cls, values: dict[str, Any]) -> dict[str, Any]:
+        return values
+
     @model_validator(mode="before")
     @classmethod
     def _no_unknown_keys(cls, values: Any) -> Any:
-        known = [field.alias or name for name, field in cls.model_fields.items()]
-        for key in values if isinstance(values, dict) else ():
+        if not isinstance(values, dict):
+            return values
+        known = cls._keys()
+        for key in values:
             if key not in known:
-                nearest = difflib.get_close_matches(key.lower(), known, n=1, cutoff=0)[0]
-                raise ValueError(f"unknown key {key!r}. The nearest known key is {nearest!r}")
-        return values
+                meant = nearest(key.lower(), known)
+                raise ValueError(f"unknown key {key!r}. The nearest known key is {meant!r}")
+        return cls._nested(values)
 
 
 _Model = TypeVar("_Model", bound=_Section)
@@ -110,9 +119,11 @@ class Exclusion(_Period):
 class SourceSettings(_Section):
     """What any source may set. The built-in kinds come with their values filled in."""
 
-    kind: Literal["rki", "jhu", "dpc", "table"]
+    kind: str
     name: str | None = None
     credit: str | None = None
+    disease: str | None = None
+    archive: bool = False
     generation_time: _Delay
     generation_time_sd_mean: Annotated[float, Field(ge=0)] | None = None
     delay_days: _Days = 0
@@ -129,45 +140,49 @@ class SourceSettings(_Section):
             raise ValueError('expected a number above 0, or "random"')
         return k
 
+    @field_validator("kind")
+    @classmethod
+    def _known_kind(cls, kind: str) -> str:
+        if kind != _TABLE and kind not in feeds():
+            raise ValueError(f"expected {_TABLE!r}, or one of {', '.join(feeds())}")
+        return kind
+
+    @property
+    def feed(self) -> Feed | None:
+        """Its entry in the catalogue; None for a user's own table."""
+        return feeds().get(self.kind)
+
     @property
     def covid_presets(self) -> bool:
         """Whether the papers' fixed lags and weights apply, not those of a user's own choice."""
-        return self.generation_time == _BUILT_IN.get(self.kind, {}).get("generation_time")
+        feed = self.feed
+        if feed is None or not feed.covid_presets:
+            return False
+        return bool(self.generation_time == feed.settings["generation_time"])
 
 
 class TableSettings(SourceSettings):
-    """A user's own table. The column keys are those of ``TableOptions``."""
+    """A plain table, a user's or the catalogue's."""
 
     path: _File | None = None
     url: _Url | None = None
-    archive: bool = False
     simulated: bool = False
-    date_column: str | None = None
-    count_column: str | None = None
-    local_column: str | None = None
-    imported_column: str | None = None
-    region_column: tuple[str, ...] = ()
-    parent_column: str | None = None
-    population_column: str | None = None
-    deaths_column: str | None = None
-    total_region: str | None = None
-    where: dict[str, str] = {}
-    cumulative: bool = False
-    line_list: bool = False
-    wide: bool = False
-    absent: Literal["zero", "unknown"] | None = None
-    date_format: str | None = None
-    week_date: Literal["start", "end"] | None = None
-    sheet: str | None = None
+    options: TableOptions = TableOptions()  # its keys stand in the section itself
     raw: bool = False
     boundaries: str | Path | None = None  # text is an address
     boundary_property: str | None = None
     boundaries_credit: str = ""
 
-    @field_validator("region_column", mode="before")
     @classmethod
-    def _one_or_several(cls, columns: object) -> object:
-        return columns if isinstance(columns, list) else [columns]
+    def _keys(cls) -> list[str]:
+        return [key for key in super()._keys() if key != "options"] + _OPTIONS
+
+    @classmethod
+    def _nested(cls, values: dict[str, Any]) -> dict[str, Any]:
+        options = {key: value for key, value in values.items() if key in _OPTIONS}
+        if not isinstance(options.get("region_column", []), list):
+            options["region_column"] = [options["region_column"]]
+        return {key: values[key] for key in values if key not in options} | {"options": options}
 
     @field_validator("boundaries")
     @classmethod
@@ -213,6 +228,16 @@ def load_settings(path: Path | None) -> Settings:
         ) from None
 
 
+def demo_settings() -> Settings:
+    return _settings({"sources": _catalogue_sections(simulated=True)}, Path("atlas.toml"))
+
+
+def _catalogue_sections(*, simulated: bool) -> dict[str, dict[str, str]]:
+    return {
+        feed.id: {"kind": kind} for kind, feed in feeds().items() if feed.simulated == simulated
+    }
+
+
 def _settings(values: dict[str, Any], path: Path) -> Settings:
     if values.get("version", FORMAT_VERSION) not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         raise InputError(
@@ -220,7 +245,7 @@ def _settings(values: dict[str, Any], path: Path) -> Settings:
             f"{FORMAT_VERSION}. Correct the number, or upgrade Rt Atlas."
         )
     top = _validated(Settings, {k: v for k, v in values.items() if k != "sources"}, path, "")
-    sections = values.get("sources") or {kind: {} for kind in _BUILT_IN}
+    sections = values.get("sources") or _catalogue_sections(simulated=False)
     if not (isinstance(sections, dict) and all(isinstance(s, dict) for s in sections.values())):
         raise InputError(f"{path}: each source needs a section of its own, such as [sources.flu].")
     sources = {key: _source(key, section, path) for key, section in sections.items()}
@@ -235,9 +260,16 @@ def _source(source_id: str, section: dict[str, Any], path: Path) -> SourceSettin
         )
     if source_id in _FOLDERS_OF_THE_SITE:
         raise InputError(f"{path}, {place}: the site needs that folder itself. Choose another id.")
-    kind = str(section.get("kind", source_id if source_id in _BUILT_IN else "table"))
-    model = SourceSettings if kind in _BUILT_IN else TableSettings
-    return _validated(model, {"kind": kind} | _BUILT_IN.get(kind, {}) | section, path, place)
+    feed = feeds().get(str(section.get("kind", _implied_kind(source_id, section))))
+    if feed is None:
+        return _validated(TableSettings, {"kind": _TABLE} | section, path, place)
+    model = SourceSettings if feed.reader else TableSettings
+    return _validated(model, {"kind": feed.kind, **feed.settings, **section}, path, place)
+
+
+def _implied_kind(source_id: str, section: dict[str, Any]) -> str:
+    """A section that names a file is a table, so that a new feed never takes over a user's id."""
+    return _TABLE if "path" in section or "url" in section else source_id
 
 
 def _validated(model: type[_Model], values: dict[str, Any], path: Path, place: str) -> _Model:
@@ -245,10 +277,13 @@ def _validated(model: type[_Model], values: dict[str, Any], path: Path, place: s
         return model.model_validate(values, context={"folder": path.parent})
     except ValidationError as errors:
         error = errors.errors()[0]
-    key = " ".join(f"entry {p + 1}" if isinstance(p, int) else p for p in error["loc"])
+    steps = [step for step in error["loc"] if step != "options"]
+    key = " ".join(f"entry {step + 1}" if isinstance(step, int) else step for step in steps)
     where = ", ".join(part for part in (str(path), place, key) if part)
     if error["type"] == "missing":
-        example = ', such as "gamma:2.6,1.5" (mean and sd in days)' * (key == "generation_time")
-        raise InputError(f"{where}: this key is required. Add it{example}.")
+        advice = "Add it"
+        if key == "generation_time":
+            advice += ', such as "gamma:2.6,1.5" (mean and sd in days)'
+        raise InputError(f"{where}: this key is required. {advice}.")
     found = "" if isinstance(error["input"], dict) else f" Found {error['input']!r}."
     raise InputError(f"{where}: {error['msg'].removeprefix('Value error, ')}.{found}")

@@ -68,7 +68,10 @@ def test_version_1_opens_whole(tmp_path, encoding):
     flu, rki = settings.sources.values()
     assert (settings.title, settings.languages) == ("Grippe in Köln", ("de", "en"))
     assert (flu.path, flu.boundaries) == (tmp_path / "cases.xlsx", tmp_path / "shapes.geojson")
-    assert (flu.region_column, flu.where) == (("Region",), {"Altersgruppe": "00+", "Typ": "1"})
+    assert (flu.options.region_column, flu.options.where) == (
+        ("Region",),
+        {"Altersgruppe": "00+", "Typ": "1"},
+    )
     assert flu.events[0].days == (date(2020, 3, 13), date(2020, 3, 25))
     assert flu.exclude[0].days == (date(2024, 2, 5),) * 2
     assert (rki.incomplete_days, rki.k, rki.covid_presets) == (3, 0.072, True)

@@ -6,6 +6,9 @@ from babel.messages import Catalog
 from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_dir
 from babel.messages.pofile import read_po, write_po
 
+from site_builder.sources.catalogue import feeds
+
+_FEEDS = "site_builder/sources/catalogue/feeds"
 _ROOT = Path(__file__).parents[1]
 _JINJA = "jinja2.ext:babel_extract"
 _METHODS = [("site_builder/**.py", "python"), ("templates/**", _JINJA)]
@@ -30,6 +33,12 @@ def english() -> Catalog:
     )
     for file, line, message, _, _ in found:
         catalogue.add(message, locations=[(file, line)])
+    for kind, feed in feeds().items():
+        texts = [feed.settings["name"]]
+        if feed.simulated:  # a real publisher's credit is a proper name
+            texts += [feed.settings["credit"], feed.shapes_credit]
+        for text in filter(None, texts):
+            catalogue.add(text, locations=[(f"{_FEEDS}/{kind}.toml", 1)])
     return catalogue
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.report import BenchmarkError
 from site_builder.arrays import Floats
-from site_builder.sources.builtin import READERS
+from site_builder.sources.catalogue import read_feed
 from site_builder.sources.fetch.download import Downloader
 
 _HERE = Path(__file__).parent
@@ -25,7 +25,7 @@ class PeerResult:
 
 def districts(mirror: Path) -> list[Floats]:
     """Germany's smallest, median and largest district by cases, from their first case on."""
-    source = READERS["rki"](Downloader(mirror=str(mirror)))
+    source = read_feed("rki", Downloader(mirror=str(mirror)))
     leaves = (region for region in source.places if region.parent and not region.parts)
     by_size = sorted((np.maximum(np.nan_to_num(r.reported), 0) for r in leaves), key=np.sum)
     return [np.trim_zeros(by_size[place], "f") for place in (0, len(by_size) // 2, -1)]

@@ -16,7 +16,7 @@ from site_builder.sources.shapes.boundaries import Boundaries
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class Prepared:
     """A source that is ready to be estimated."""
 
     dataset: Dataset
@@ -32,14 +32,14 @@ class Study:
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    study: Study
+    prepared: Prepared
     regions: Mapping[str, RegionSummary]
     forecasts: Forecasts | None
     superspreading: Superspreading | None
 
     @property
     def source(self) -> Source:
-        return self.study.source
+        return self.prepared.source
 
     @cached_property
     def tops(self) -> list[RegionSummary]:

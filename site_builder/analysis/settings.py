@@ -1,6 +1,5 @@
 """What a source's settings mean for its regions: assumptions, rules and events."""
 
-import difflib
 from collections.abc import Mapping
 
 import numpy as np
@@ -13,6 +12,7 @@ from site_builder.rt.generation_time import generation_time
 from site_builder.rt.model import Assumptions
 from site_builder.severity.delays.distributions import death_delay
 from site_builder.sources.model import Event, Region, Source
+from site_builder.spelling import nearest
 
 
 def assumptions_for(settings: SourceSettings, source: Source) -> Assumptions:
@@ -71,5 +71,4 @@ def _find(source: Source, text: str, key: str) -> Region:
         ids = ", ".join(repr(region.id) for region in named)
         raise InputError(f"{where}: {len(named)} regions are called {text!r}. Use an id: {ids}.")
     known = [label for region in source.regions for label in (region.name, region.id)]
-    nearest = difflib.get_close_matches(text, known, n=1, cutoff=0)[0]
-    raise InputError(f"{where}: found no region {text!r}. The nearest is {nearest!r}.")
+    raise InputError(f"{where}: found no region {text!r}. The nearest is {nearest(text, known)!r}.")

@@ -1,11 +1,11 @@
 """``rt-atlas init``."""
 
 import shlex
-from datetime import date
 from pathlib import Path
 
 import click
 
+from site_builder.cli.clock import today
 from site_builder.errors import InputError
 
 
@@ -31,7 +31,7 @@ def command(folder: Path, install_from: str | None) -> None:
             "--install-from: expected the address of a public git repository, such as "
             "https://github.com/OWNER/rt-atlas or the same with @COMMIT at its end."
         )
-    written = create_project(folder, origin, date.today())
+    written = create_project(folder, origin, today())
     for name, is_new in written.items():
         click.echo(f"{'Wrote' if is_new else 'Kept your'} {folder / name}")
     if written[WORKFLOW] and origin:

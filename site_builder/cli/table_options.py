@@ -2,18 +2,18 @@
 
 import functools
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Mapping
+from dataclasses import Field, dataclass, fields
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, get_args, get_origin
 
 import click
 
 from site_builder.cli.clock import today
 from site_builder.errors import InputError
 from site_builder.progress import note
-from site_builder.sources.table.options import TableOptions
+from site_builder.sources.table.options import TableOptions, flag_of
 
 if TYPE_CHECKING:
     from site_builder.analysis.model import Dataset
@@ -104,33 +104,22 @@ def parse_where(pairs: tuple[str, ...]) -> dict[str, str]:
     return conditions
 
 
-def _column(flag: str, text: str, *, multiple: bool = False) -> Any:
-    return click.option(flag, metavar="NAME", multiple=multiple, help=text)
+def _flag(key: Field[Any]) -> Any:
+    """The flag of one of the table's options, in the form that its type asks for."""
+    form: dict[str, Any] = {"metavar": key.metadata["metavar"]}
+    choices = [each for each in get_args(key.type) if get_origin(each) is Literal]
+    if key.type is bool:
+        form = {"is_flag": True}
+    elif choices:
+        form = {"type": click.Choice(get_args(choices[0]))}
+    elif get_origin(key.type) in (tuple, Mapping):
+        form["multiple"] = True
+    return click.option(flag_of(key.name), help=key.metadata["help"], **form)
 
 
 _PARAMETERS = (
     click.argument("file"),
-    _column("--date-column", "The column of dates or weeks."),
-    _column("--count-column", "The column of cases."),
-    _column("--region-column", "The column of regions; repeat it, widest first.", multiple=True),
-    _column("--imported-column", "The cases that were infected elsewhere."),
-    _column("--local-column", "Instead of --count-column: cases without the imported ones."),
-    click.option("--where", metavar="COLUMN=VALUE", multiple=True, help="Keep only these rows."),
-    click.option("--cumulative", is_flag=True, help="The counts are running totals."),
-    click.option("--line-list", is_flag=True, help="Each row is one case."),
-    click.option("--wide", is_flag=True, help="Each column of numbers is a region."),
-    click.option(
-        "--absent",
-        type=click.Choice(["zero", "unknown"]),
-        help="What a day without a count means.  [default: unknown; zero in a line list]",
-    ),
-    click.option("--date-format", metavar="FORMAT", help="As for strptime, such as %d/%m/%Y."),
-    click.option(
-        "--week-date",
-        type=click.Choice(["start", "end"]),
-        help="Which day of its week a weekly date is.  [default: start for Mondays, else end]",
-    ),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    *(_flag(key) for key in fields(TableOptions) if key.metadata),
     click.option(
         "--generation-time",
         metavar="SPEC",

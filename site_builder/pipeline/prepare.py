@@ -1,11 +1,10 @@
 """The build's first stage: each configured source, read, repaired and ready to estimate."""
 
-import difflib
 from dataclasses import replace
 from pathlib import Path
 
 from site_builder.analysis.counts.repair import repair_source
-from site_builder.analysis.results import Study
+from site_builder.analysis.results import Prepared
 from site_builder.analysis.settings import (
     assumptions_for,
     death_delay_for,
@@ -13,28 +12,26 @@ from site_builder.analysis.settings import (
     exclusions_by_region,
     rules_for,
 )
-from site_builder.config import Settings, SourceSettings, TableSettings, is_url, load_settings
+from site_builder.config import (
+    Settings,
+    SourceSettings,
+    TableSettings,
+    demo_settings,
+    is_url,
+    load_settings,
+)
 from site_builder.errors import AtlasError, InputError
 from site_builder.pipeline.report import JobReport
 from site_builder.pipeline.request import BuildRequest
 from site_builder.pipeline.table_source import read_source
 from site_builder.progress import step
 from site_builder.sources.as_of import cut
-from site_builder.sources.builtin import READERS
+from site_builder.sources.catalogue import read_feed, read_shapes
 from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Source
-from site_builder.sources.publishers import demo
-from site_builder.sources.shapes.boundaries import Boundaries, from_geojson, read_boundaries
+from site_builder.sources.shapes.boundaries import Boundaries, from_geojson
 from site_builder.sources.table.grid import load
-
-# The demo's disease is COVID-19 as the papers assume it, but for what the simulation knows better.
-_DEMO = SourceSettings(
-    kind="jhu",
-    generation_time=demo.GENERATION_TIME,
-    k=demo.DISPERSION,
-    death_delay=demo.DEATH_DELAY,
-    delay_days=7,
-)
+from site_builder.spelling import nearest
 
 
 def settings_for(request: BuildRequest) -> Settings:
@@ -42,14 +39,14 @@ def settings_for(request: BuildRequest) -> Settings:
     if request.demo:
         if request.only or request.config:
             raise InputError("--demo builds its own source. Leave out --only and --config.")
-        settings = Settings().model_copy(update={"sources": {"demo": _DEMO}})
+        settings = demo_settings()
     else:
         settings = load_settings(request.config)
     for source_id in request.only:
         if source_id not in settings.sources:
-            nearest = difflib.get_close_matches(source_id, settings.sources, n=1, cutoff=0)[0]
             raise InputError(
-                f"--only: found no source {source_id!r}. The nearest is {nearest!r}; "
+                f"--only: found no source {source_id!r}. The nearest is "
+                f"{nearest(source_id, settings.sources)!r}; "
                 f"this site has {', '.join(settings.sources)}."
             )
     if request.base_url and not is_url(request.base_url):
@@ -64,16 +61,16 @@ def settings_for(request: BuildRequest) -> Settings:
     )
 
 
-def prepare(settings: Settings, request: BuildRequest, report: JobReport) -> list[Study]:
+def prepare(settings: Settings, request: BuildRequest, report: JobReport) -> list[Prepared]:
     """Read all sources before any is estimated, so that a failure comes early."""
     downloader = Downloader(request.cache, request.mirror, request.offline, request.accept_shrunk)
-    studies = []
+    sources = []
     for source_id, own in settings.sources.items():
         source = _read(source_id, own, request, downloader)
         source = replace(source, events=events_for(own, source))
         # Settings may name regions that start after --as-of, so they are matched before the cut.
         exclusions = exclusions_by_region(own, source)
-        boundaries = _boundaries(source, own, request, downloader, report)
+        boundaries = _boundaries(source, own, downloader, report)
         if request.as_of:
             source = cut(source, request.as_of)
         for problem in source.problems:
@@ -82,33 +79,31 @@ def prepare(settings: Settings, request: BuildRequest, report: JobReport) -> lis
         rules = rules_for(own, source, exclusions, request.raw)
         with step(f"{source_id}: reading and repairing {len(source.places):,} regions"):
             dataset = repair_source(source, rules, assumptions)
-        studies.append(Study(dataset, own, delay, exclusions, boundaries))
-    return studies
+        sources.append(Prepared(dataset, own, delay, exclusions, boundaries))
+    return sources
 
 
 def _read(
     source_id: str, settings: SourceSettings, request: BuildRequest, downloader: Downloader
 ) -> Source:
-    if request.demo:
-        return demo.read(request.seed % 2**32, request.today)
     if isinstance(settings, TableSettings):
-        return read_source(source_id, settings, downloader)
-    source = READERS[settings.kind](downloader)
+        return read_source(source_id, settings, downloader, request.today)
+    source = read_feed(settings.kind, downloader, request.today, request.seed % 2**32)
     name, credit = settings.name or source.name, settings.credit or source.credit
-    return replace(source, id=source_id, name=name, credit=credit)
+    status = "archive" if settings.archive and source.status == "live" else source.status
+    return replace(source, id=source_id, name=name, credit=credit, status=status)
 
 
 def _boundaries(
     source: Source,
     settings: SourceSettings,
-    request: BuildRequest,
     downloader: Downloader,
     report: JobReport,
 ) -> Boundaries | None:
     try:
         if isinstance(settings, TableSettings):
             return _own_boundaries(source, settings, downloader)
-        return read_boundaries("demo" if request.demo else settings.kind, source, downloader)
+        return read_shapes(settings.kind, source, downloader)
     except AtlasError as error:
         report.warn(f"{source.id} has no map: {error}")
         return None

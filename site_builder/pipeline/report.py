@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
+from site_builder.errors import attempt
 from site_builder.progress import note
 from site_builder.sources.model import Source
 
@@ -25,14 +26,7 @@ class JobReport:
         self.record(problem)
 
     def attempt(self, what: str, work: Callable[[], _Result]) -> _Result | None:
-        """Let an unforeseen failure cost this piece alone. A full disk or memory costs all."""
-        try:
-            return work()
-        except (OSError, MemoryError):
-            raise
-        except Exception as error:
-            self.warn(f"{what} failed and is left out: {type(error).__name__}: {error}")
-            return None
+        return attempt(what, work, self.warn)
 
     def write_summary(self, sources: Sequence[Source]) -> None:
         path = os.environ.get("GITHUB_STEP_SUMMARY")

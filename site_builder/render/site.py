@@ -21,7 +21,7 @@ from site_builder.render.pages.region.page import region_page
 
 
 @dataclass(frozen=True)
-class Topic:
+class MenuEntry:
     """A page of the menu."""
 
     path: str
@@ -33,7 +33,7 @@ def write_pages(
     site: Path,
     settings: Settings,
     everything: Sequence[Results],
-    topics: Sequence[Topic],
+    menu: Sequence[MenuEntry],
     today: date,
 ) -> None:
     frame = Frame(
@@ -41,7 +41,7 @@ def write_pages(
         languages=settings.languages,
         sources=[results.source for results in everything],
         built=today,
-        topics={topic.path: topic.label for topic in topics},
+        topics={entry.path: entry.label for entry in menu},
         base_url=settings.base_url,
     )
     writers = [PageWriter(site, frame, code) for code in frame.languages]
@@ -51,8 +51,8 @@ def write_pages(
         for writer in writers:
             writer.write(front_page(overviews, writer.language))
             writer.write_text("figures/places.json", places_json(everything, writer.language))
-            for topic in topics:
-                writer.write(topic.page(writer.language))
+            for entry in menu:
+                writer.write(entry.page(writer.language))
             for overview in overviews:
                 _write_source(writer, overview, advance)
         _write_shared(writers[0], overviews)
@@ -63,7 +63,7 @@ def _write_source(writer: PageWriter, overview: Overview, advance: Advance) -> N
     results, language = overview.results, writer.language
     writer.write(source_page(overview, language))
     write_feed(writer, results)
-    figures = figures_json(region_figures(results.study, language), language)
+    figures = figures_json(region_figures(results.prepared, language), language)
     writer.write_text(f"figures/{results.source.id}/region.json", figures)
     for summary in results.regions.values():
         writer.write(region_page(results, summary, language))

@@ -6,6 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from site_builder.errors import InputError
+from site_builder.sources.catalogue import feeds
 from site_builder.sources.publishers import demo
 from site_builder.starter.origin import Origin
 
@@ -57,7 +58,7 @@ def _write_new(path: Path, text: str) -> bool:
 
 def _sample(today: date) -> str:
     """The last half year of the demo's regions."""
-    source = demo.read(0, today)
+    source = demo.simulate(feeds()["demo"], 0, today)
     country = source.regions[0]
     rows = [
         f"{region.date_of(day)},{region.name},{region.reported[day]:.0f}\n"

@@ -6,16 +6,18 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.results import Study
+from site_builder.analysis.results import Prepared
 from site_builder.arrays import Floats
 from site_builder.rt import Estimate, cori
 from site_builder.simulate.seir import simulate_seir
+from site_builder.sources.catalogue import COVID_19
 from site_builder.sources.model import Region, Source, on_calendar
 from site_builder.validation.quick_figures import PaperFigure, quick_figures
 from site_builder.validation.seir_study import FIRST_JUDGED_DAY, estimate_runs, seir_study
 
 _SEIR_RUNS = 10_000
 _DAYS_SHOWN = 300
+_YEAR_OF_THE_PAPERS = 2020
 _FEWEST_DAYS = 14
 _COVID_GENERATION_DAYS = range(3, 8)  # as in Bonifazi et al.'s Figure 2
 
@@ -47,8 +49,8 @@ class Comparison:
 
 
 @dataclass(frozen=True, eq=False)
-class MethodStudies:
-    studies: Sequence[Study]
+class Evidence:
+    sources: Sequence[Prepared]
     about_covid: bool
     seir: SeirEvidence
     paper_figures: Sequence[PaperFigure]
@@ -57,17 +59,18 @@ class MethodStudies:
     fixed_days: Comparison | None  # generations of a fixed length, named by their days
 
 
-def study_methods(studies: Sequence[Study], seed: int) -> MethodStudies:
+def gather_evidence(sources: Sequence[Prepared], seed: int) -> Evidence:
     """Run what applies to the site's sources; findings about COVID-19 need a source of it."""
-    covid = [study for study in studies if study.settings.kind != "table"]
-    return MethodStudies(
-        studies=studies,
+    covid = [prepared for prepared in sources if prepared.settings.disease == COVID_19]
+    daily = [prepared for prepared in covid if not prepared.source.weekly]
+    return Evidence(
+        sources=sources,
         about_covid=bool(covid),
         seir=_seir_evidence(seed % 2**32),
         paper_figures=quick_figures() if covid else (),
         publishers=_publishers(covid),
-        profiles=_profiles(covid[0]) if covid else None,
-        fixed_days=_fixed_days((covid or studies)[0]),
+        profiles=_profiles(daily[0]) if daily else None,
+        fixed_days=_fixed_days((daily or sources)[0]),
     )
 
 
@@ -84,12 +87,16 @@ def _seir_evidence(seed: int) -> SeirEvidence:
     )
 
 
-def _cases(study: Study, region: Region) -> Floats:
-    return study.dataset.repaired[region.id].counts.cases
+def _cases(prepared: Prepared, region: Region) -> Floats:
+    return prepared.dataset.repaired[region.id].counts.cases
 
 
-def _publishers(studies: Sequence[Study]) -> Comparison | None:
-    by_kind = {study.settings.kind: study for study in studies if "germany" in study.source.by_id}
+def _publishers(sources: Sequence[Prepared]) -> Comparison | None:
+    by_kind = {
+        prepared.settings.kind: prepared
+        for prepared in sources
+        if "germany" in prepared.source.by_id
+    }
     if not {"rki", "jhu"} <= by_kind.keys():
         return None
     germany, variants = by_kind["rki"].source.by_id["germany"], {}
@@ -100,36 +107,38 @@ def _publishers(studies: Sequence[Study]) -> Comparison | None:
     return _comparison(by_kind["rki"], germany, variants)
 
 
-def _profiles(study: Study) -> Comparison | None:
-    region = study.source.places[0]
-    variants = {name: cori(_cases(study, region), name).r for name in ("hotz", "seir")}
-    return _comparison(study, region, variants)
+def _profiles(prepared: Prepared) -> Comparison | None:
+    region = prepared.source.places[0]
+    variants = {name: cori(_cases(prepared, region), name).r for name in ("hotz", "seir")}
+    return _comparison(prepared, region, variants)
 
 
-def _fixed_days(study: Study) -> Comparison | None:
-    region, assumptions = study.source.places[0], study.dataset.assumptions
+def _fixed_days(prepared: Prepared) -> Comparison | None:
+    region, assumptions = prepared.source.places[0], prepared.dataset.assumptions
     assumed = round(assumptions.generation.mean)
     nearby = range(max(assumed - 2, 1), assumed + 3)
     variants = {
-        str(days): cori(_cases(study, region), [0] * (days - 1) + [1]).r
+        str(days): cori(_cases(prepared, region), [0] * (days - 1) + [1]).r
         for days in (_COVID_GENERATION_DAYS if assumptions.covid_presets else nearby)
     }
-    return _comparison(study, region, variants)
+    return _comparison(prepared, region, variants)
 
 
-def _comparison(study: Study, region: Region, variants: Mapping[str, Floats]) -> Comparison | None:
-    """Keep the months that the papers discuss, or for a user's table the latest ones."""
+def _comparison(
+    prepared: Prepared, region: Region, variants: Mapping[str, Floats]
+) -> Comparison | None:
+    """Keep the months that the papers discuss, or else the latest ones."""
     stacked = np.array(list(variants.values()))
     days = np.flatnonzero(~np.isnan(stacked).any(axis=0))
     if days.size < _FEWEST_DAYS:
         return None
-    if study.settings.kind == "table":
-        days = days[days > days[-1] - _DAYS_SHOWN]
-    else:
+    if prepared.settings.disease == COVID_19 and region.start.year <= _YEAR_OF_THE_PAPERS:
         days = days[days < days[0] + _DAYS_SHOWN]
+    else:
+        days = days[days > days[-1] - _DAYS_SHOWN]
     lowest, highest = stacked[:, days].min(axis=0), stacked[:, days].max(axis=0)
     return Comparison(
-        source=study.source,
+        source=prepared.source,
         region=region,
         start=region.date_of(days[0]),
         variants={name: r[days[0] : days[-1] + 1] for name, r in variants.items()},

@@ -13,7 +13,9 @@ from site_builder.cli import main
 from site_builder.dispersion import estimate_dispersion, fit_tests, trace_clusters
 from site_builder.dispersion.goodness_of_fit import rejections
 from site_builder.dispersion.offspring import REPORTING_RATES
-from site_builder.sources.publishers.rki import DISTRICTS_URL
+from site_builder.sources.catalogue import feeds
+
+RKI = feeds()["rki"].files
 
 DAYS = pd.date_range("2020-03-01", "2020-12-26")
 # Each figure for the counts as known on 27 December 2020, and for those of the mirror.
@@ -55,7 +57,7 @@ def with_one_berlin(by_district):
 
 @pytest.fixture(scope="module")
 def mirrored(mirror):
-    rows = pd.read_csv(mirror / DISTRICTS_URL.split("/", 3)[3])
+    rows = pd.read_csv(mirror / RKI["districts"].split("/", 3)[3])
     table = rows.pivot(index="Landkreis_id", columns="Meldedatum", values="Faelle_neu")
     table.columns = pd.to_datetime(table.columns) - pd.Timedelta(days=1)
     return with_one_berlin(table)

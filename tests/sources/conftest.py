@@ -3,9 +3,13 @@ from datetime import date, timedelta
 
 import pytest
 
+from site_builder.sources.catalogue import feeds
 from site_builder.sources.fetch.download import GITHUB, Downloader
-from site_builder.sources.publishers import dpc, jhu, rki
 from tests.loopback import serving
+
+RKI = feeds()["rki"].files
+JHU = feeds()["jhu"].files
+DPC = feeds()["dpc"].files
 
 
 @pytest.fixture
@@ -37,7 +41,7 @@ def _rki_files(days):
         for place, (key, name, title) in enumerate(shapes)
     ]
     return {
-        rki.NATION_URL: _csv(
+        RKI["nation"]: _csv(
             "Meldedatum,Altersgruppe,Bevoelkerung,Faelle_neu",
             [
                 row
@@ -45,12 +49,12 @@ def _rki_files(days):
                 for row in (f"{day},00+,8000,{100 + n}", f"{day},80+,500,1")
             ],
         ),
-        rki.DEATHS_URL: _csv("Berichtsdatum,Todesfaelle_neu", [f"{day},2" for day in days[3:]]),
-        rki.DISTRICTS_URL: _csv(
+        RKI["deaths"]: _csv("Berichtsdatum,Todesfaelle_neu", [f"{day},2" for day in days[3:]]),
+        RKI["districts"]: _csv(
             "Meldedatum,Landkreis_id,Bevoelkerung,Faelle_neu",
             [f"{day},{key},{100 * new},{new}" for key, new in districts.items() for day in days],
         ),
-        rki.SHAPES_URL: json.dumps({"type": "FeatureCollection", "features": features}).encode(),
+        RKI["shapes"]: json.dumps({"type": "FeatureCollection", "features": features}).encode(),
     }
 
 
@@ -59,15 +63,15 @@ def _dpc_files(days):
     regions = ["03,Lombardia", "15,Campania", "21,P.A. Bolzano"]
     provinces = ["15,063,Napoli,NA", "04,021,Bolzano,BZ", "15,879,Fuori Regione,"]
     return {
-        dpc.POPULATION_URL: _csv(
+        DPC["population"]: _csv(
             "codice_regione,totale_generale", ["03,600", "03,400", "15,500", "21,50"]
         ),
-        dpc.NATION_URL: _csv("data,nuovi_positivi,deceduti", [f"{t},16,{n}" for n, t in stamps]),
-        dpc.REGIONS_URL: _csv(
+        DPC["nation"]: _csv("data,nuovi_positivi,deceduti", [f"{t},16,{n}" for n, t in stamps]),
+        DPC["regions"]: _csv(
             "data,codice_regione,denominazione_regione,nuovi_positivi,deceduti,note",
             [f'{t},{region},5,{n},"two\nlines"' for n, t in stamps for region in regions],
         ),
-        dpc.PROVINCES_URL: _csv(
+        DPC["provinces"]: _csv(
             "data,codice_regione,codice_provincia,denominazione_provincia,sigla,totale_casi",
             [f"{t},{province},{2 * n}" for n, t in stamps for province in provinces],
         ),
@@ -104,7 +108,7 @@ def _jhu_files(days):
             "NA,,,Namibia,3",
         ],
     )
-    return {jhu.CASES_URL: series, jhu.DEATHS_URL: series, jhu.LOOKUP_URL: lookup}
+    return {JHU["cases"]: series, JHU["deaths"]: series, JHU["lookup"]: lookup}
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@
 
 import pytest
 
+from site_builder.sources.catalogue import read_feed
 from site_builder.sources.fetch.download import Downloader
-from site_builder.sources.publishers import rki
 from site_builder.validation import braumann
 
 
@@ -15,11 +15,11 @@ def _without_the_slow_rows(monkeypatch):
 
 def test_without_data_a_known_r_is_found_and_germany_is_skipped():
     outcomes = [check.outcome for check in braumann.checks(lambda _source_id: None)]
-    assert outcomes == ["ok"] * 4 + ["skipped"] * 3
+    assert outcomes == ["own target met"] * 4 + ["skipped"] * 3
 
 
 def test_every_figure_holds_on_the_mirror_and_the_test_counts_are_owned_up_to(mirror):
-    source = rki.read(Downloader(mirror=str(mirror)))
+    source = read_feed("rki", Downloader(mirror=str(mirror)))
     checks = list(braumann.checks(lambda _source_id: source))
     assert [check for check in checks if check.outcome in ("FAILED", "skipped")] == []
     counts = [check for check in checks if check.quantity.startswith("Rejections")]

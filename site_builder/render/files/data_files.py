@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from site_builder.analysis.forecasts.findings import FORECAST_COLUMNS
+from site_builder.analysis.forecasts.findings import FORECAST_COLUMNS, Forecasts
 from site_builder.analysis.forecasts.scoreboard import SCORE_COLUMNS
 from site_builder.analysis.regions.estimates import applicable_methods
 from site_builder.analysis.regions.series import RegionSeries
 from site_builder.analysis.regions.summary import RegionSummary
 from site_builder.analysis.results import Results
+from site_builder.analysis.superspreading.findings import Superspreading
 from site_builder.arrays import Floats
 from site_builder.cleaning import Repair
 from site_builder.render.files.csv_columns import Column, days_from, write_columns
@@ -55,12 +56,18 @@ def write_region(folder: Path, series: RegionSeries) -> None:
     write_columns(folder / f"{region.id}.csv", days, columns)
 
 
-def write_source_files(folder: Path, results: Results) -> None:
-    if forecasts := results.forecasts:
+def write_forecasts(data: Path, found: Sequence[Forecasts]) -> None:
+    for forecasts in found:
+        folder = data / forecasts.source.id
         _write_table(folder / "forecast.csv", FORECAST_COLUMNS, forecasts.rows())
         _write_table(folder / "scores.csv", SCORE_COLUMNS, forecasts.scoreboard.rows())
-    for region_id, own in results.superspreading.regions.items() if results.superspreading else ():
-        (folder / f"{region_id}-dispersion.csv").write_bytes(dispersion_csv(own.estimate).encode())
+
+
+def write_dispersion(data: Path, found: Sequence[Superspreading]) -> None:
+    for spread in found:
+        for region_id, own in spread.regions.items():
+            path = data / spread.source.id / f"{region_id}-dispersion.csv"
+            path.write_bytes(dispersion_csv(own.estimate).encode())
 
 
 def _write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -72,7 +79,7 @@ def write_index(path: Path, everything: Sequence[Results]) -> None:
     used = {
         method.id
         for results in everything
-        for method in applicable_methods(results.study.dataset.assumptions)
+        for method in applicable_methods(results.prepared.dataset.assumptions)
     }
     index = {
         "schema": SCHEMA,
@@ -89,8 +96,8 @@ def write_index(path: Path, everything: Sequence[Results]) -> None:
 
 
 def _source(results: Results) -> dict[str, object]:
-    source, settings = results.source, results.study.settings
-    assumptions = results.study.dataset.assumptions
+    source, settings = results.source, results.prepared.settings
+    assumptions = results.prepared.dataset.assumptions
     return {
         "id": source.id,
         "name": source.name,
@@ -111,7 +118,7 @@ def _source(results: Results) -> dict[str, object]:
 
 def _method(method_id: str, everything: Sequence[Results]) -> dict[str, object]:
     method = METHODS[method_id]
-    all_assumptions = (results.study.dataset.assumptions for results in everything)
+    all_assumptions = (results.prepared.dataset.assumptions for results in everything)
     return {
         "id": method.id,
         "name": method.name,

@@ -45,7 +45,7 @@ class Language:
         """Babel's own formatter is exact but slow, and a build formats a million numbers."""
         if value is None or not math.isfinite(value):
             return NO_VALUE
-        return f"{value:{'+' * signed}z,.{decimals}f}".translate(self._marks)
+        return f"{value:{'+' if signed else ''}z,.{decimals}f}".translate(self._marks)
 
     def significant(self, value: float | None, digits: int = 2) -> str:
         """Round to ``digits`` significant digits, as in 0.035 and 12,000."""

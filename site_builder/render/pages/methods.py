@@ -10,7 +10,7 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from site_builder.analysis.regions.estimates import applicable_methods
-from site_builder.analysis.results import Study
+from site_builder.analysis.results import Prepared
 from site_builder.arrays import Floats
 from site_builder.cleaning.wording import WORDING
 from site_builder.render.files.csv_columns import days_from
@@ -22,19 +22,21 @@ from site_builder.rt import Estimate
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.trend import CUTS, Trend
 from site_builder.simulate.seir import BASIC_R_FROM_DAY
-from site_builder.validation.evidence import Comparison, MethodStudies, SeirEvidence
+from site_builder.validation.evidence import Comparison, Evidence, SeirEvidence
 
 _R_TICKS = (0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 4)
 
 
-def methods_page(evidence: MethodStudies, language: Language) -> Page:
+def methods_page(evidence: Evidence, language: Language) -> Page:
     _ = language.gettext
-    studies, seir = evidence.studies, evidence.seir
+    sources, seir = evidence.sources, evidence.seir
     used = {
-        method.id for study in studies for method in applicable_methods(study.dataset.assumptions)
+        method.id
+        for prepared in sources
+        for method in applicable_methods(prepared.dataset.assumptions)
     }
     figures = {
-        "generation": _generation_figure(studies, language),
+        "generation": _generation_figure(sources, language),
         "seir:infected": _seir_figure(seir, seir.from_infected, language),
         "seir:infectious": _seir_figure(seir, seir.from_infectious, language),
         "seir-cases": _seir_cases_figure(seir, language),
@@ -104,11 +106,11 @@ def _r_axis(*series: Floats) -> dict[str, object]:
     }
 
 
-def _generation_figure(studies: Sequence[Study], language: Language) -> go.Figure:
+def _generation_figure(sources: Sequence[Prepared], language: Language) -> go.Figure:
     _ = language.gettext
     weights = {
         s.dataset.assumptions.generation.name: s.dataset.assumptions.generation.weights
-        for s in studies
+        for s in sources
     }
     last_day = max(np.searchsorted(np.cumsum(by_lag), 0.99) for by_lag in weights.values()) + 1
     return theme.figure(

@@ -45,7 +45,7 @@ class Overview:
 
     def __init__(self, results: Results) -> None:
         self.results = results
-        shapes = results.study.boundaries
+        shapes = results.prepared.boundaries
         self._map = draw_map(shapes.shapes, shapes.backdrop) if shapes else Map(0, 0, {})
 
     def _has_map(self, level: Level) -> bool:
@@ -205,10 +205,10 @@ def headline(level: Level, language: Language) -> str:
 def _breakdown(level: Level, language: Language) -> str:
     _, few = language.gettext, level.few_cases
     parts = (
-        (_("growing or likely growing in %(count)s"), level.growing[-1] * few),
+        (_("growing or likely growing in %(count)s"), level.growing[-1] if few else 0),
         (_("declining or likely declining in %(count)s"), level.declining[-1]),
         (_("not changing in %(count)s"), level.count(Trend.NOT_CHANGING)[-1]),
-        (_("too few cases in %(count)s"), level.count(Trend.TOO_FEW_CASES)[-1] * (not few)),
+        (_("too few cases in %(count)s"), 0 if few else level.count(Trend.TOO_FEW_CASES)[-1]),
         (_("no estimate in %(count)s"), level.count(Trend.UNKNOWN)[-1]),
     )
     text = ", ".join(words % {"count": language.number(count)} for words, count in parts if count)
@@ -227,7 +227,9 @@ def _load_fill(now: Situation, level: Level) -> str:
     load = now.incidence if level.per_head else now.cases
     if load is None or now.cases is None:
         return "unknown"
-    return f"load{round(now.cases) and 1 + sum(load >= limit for limit in _load_breaks(level))}"
+    if round(now.cases) == 0:
+        return "load0"
+    return f"load{1 + sum(load >= limit for limit in _load_breaks(level))}"
 
 
 def _legends(level: Level, language: Language) -> dict[str, list[tuple[str, str]]]:

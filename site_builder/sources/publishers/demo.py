@@ -10,15 +10,15 @@ from site_builder.messages import translatable
 from site_builder.rt.generation_time import generation_time
 from site_builder.simulate.country import Districts, deaths_after, pooled_r, simulate_country
 from site_builder.simulate.renewal import in_batches, report
+from site_builder.sources.catalogue import Feed
+from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Event, Region, Source
 from site_builder.sources.publishers import demo_country
 from site_builder.sources.publishers.demo_country import slug
+from site_builder.sources.publishers.published import source_of
+from site_builder.sources.shapes.boundaries import Boundaries, assemble
 from site_builder.sources.sums import summed
 
-# The truth, for the demo's settings and for tests.
-GENERATION_TIME = "hotz"
-DISPERSION = 0.3
-DEATH_DELAY = "gamma:14,7"
 CASE_FATALITY = 0.008
 
 _DAYS = 425
@@ -28,7 +28,7 @@ _MONDAY_TO_SUNDAY = (0.95, 1.25, 1.25, 1.15, 1.1, 0.8, 0.5)
 _NOISE = 0.05
 
 
-def read(seed: int, today: date) -> Source:
+def simulate(feed: Feed, seed: int, today: date) -> Source:
     """Simulate 14 months up to ``today``. ``true_r`` is dated by report, as the cases are."""
     rng = np.random.default_rng(seed)
     start = today - timedelta(_DAYS - 1)
@@ -38,12 +38,12 @@ def read(seed: int, today: date) -> Source:
     outbreaks = simulate_country(
         Districts(population, region_of, np.array(_FINAL_GROWTH)),
         _UNSEEN_DAYS + _DAYS,
-        generation_time(GENERATION_TIME),
-        DISPERSION,
+        generation_time(feed.settings["generation_time"]),
+        feed.settings["k"],
         rng,
     )
     seen = slice(_UNSEEN_DAYS, None)
-    delay = generation_time(DEATH_DELAY).weights
+    delay = generation_time(feed.settings["death_delay"]).weights
     deaths = deaths_after(outbreaks.infections, delay, CASE_FATALITY, rng)[:, seen]
     weekdays = np.roll(_MONDAY_TO_SUNDAY, -start.weekday())
     reported = report(outbreaks.infections[:, seen], rng, weekdays, _NOISE)
@@ -71,18 +71,15 @@ def read(seed: int, today: date) -> Source:
         regions.append(replace(total, true_r=pooled_r(outbreaks, rows)[seen]))
     country = summed(country_id, demo_country.NAME, None, "country", regions)
     country = replace(country, true_r=pooled_r(outbreaks, np.arange(len(places)))[seen])
-    return Source(
-        id="demo",
-        name=translatable("A simulated epidemic in Fictionia"),
-        credit=translatable("Simulated by Rt Atlas"),
-        status="simulated",
-        regions=(country, *regions, *districts),
-        events=(
-            Event(
-                today - timedelta(218), today - timedelta(190), translatable("Simulated closures")
-            ),
-        ),
+    closures = Event(
+        today - timedelta(218), today - timedelta(190), translatable("Simulated closures")
     )
+    return replace(source_of(feed, (country, *regions, *districts)), events=(closures,))
+
+
+def shapes(feed: Feed, source: Source, downloader: Downloader) -> Boundaries:
+    pieces = [(slug(place.name), place.shape) for place in demo_country.districts()]
+    return assemble(pieces, source, feed.shapes_credit)
 
 
 def _plant_faults(reported: dict[str, Floats], start: date) -> None:

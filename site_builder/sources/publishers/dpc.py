@@ -4,16 +4,18 @@ import re
 
 from site_builder.errors import SourceError
 from site_builder.messages import translatable
-from site_builder.sources.fetch.download import GITHUB, Downloader
+from site_builder.sources.catalogue import Feed
+from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Region, Source
-from site_builder.sources.publishers.published import Columns, increments, inhabitants, problems_of
+from site_builder.sources.publishers.published import (
+    Columns,
+    increments,
+    inhabitants,
+    problems_of,
+    source_of,
+)
+from site_builder.sources.shapes.boundaries import Boundaries, assemble, fetch_shapes
 from site_builder.sources.sums import summed
-
-_FILES = f"{GITHUB}pcm-dpc/COVID-19/master/"
-NATION_URL = f"{_FILES}dati-andamento-nazionale/dpc-covid19-ita-andamento-nazionale.csv"
-REGIONS_URL = f"{_FILES}dati-regioni/dpc-covid19-ita-regioni.csv"
-PROVINCES_URL = f"{_FILES}dati-province/dpc-covid19-ita-province.csv"
-POPULATION_URL = f"{_FILES}dati-statistici-riferimento/popolazione-istat-regione-range.csv"
 
 # ISTAT's divisions, with the islands in the south.
 _AREAS = {
@@ -27,11 +29,13 @@ _AUTONOMOUS = {"021": "21", "022": "22"}
 _FIRST_CODE_OF_NO_PLACE = 879  # from here on: cases from outside a region, or not yet assigned
 
 
-def read(downloader: Downloader) -> Source:
-    people = downloader.fetch(POPULATION_URL, _parse_population)
-    nation = downloader.fetch(NATION_URL, lambda data: _parse_nation(data, people.value))
-    regions = downloader.fetch(REGIONS_URL, lambda data: _parse_regions(data, people.value))
-    provinces = downloader.fetch(PROVINCES_URL, _parse_provinces)
+def read(feed: Feed, downloader: Downloader) -> Source:
+    people = downloader.fetch(feed.files["population"], _parse_population)
+    nation = downloader.fetch(feed.files["nation"], lambda data: _parse_nation(data, people.value))
+    regions = downloader.fetch(
+        feed.files["regions"], lambda data: _parse_regions(data, people.value)
+    )
+    provinces = downloader.fetch(feed.files["provinces"], _parse_provinces)
     areas = [
         summed(area, name, "italy", "area", parts)
         for area, (name, _) in _AREAS.items()
@@ -40,15 +44,13 @@ def read(downloader: Downloader) -> Source:
     present = {region.id for region in regions.value}
     within = [province for province in provinces.value if province.parent in present]
     problems = problems_of(people, nation, regions, provinces)
-    return Source(
-        id="dpc",
-        name=translatable("COVID-19 in Italy"),
-        credit="Dipartimento della Protezione Civile, CC BY 4.0",
-        status="stale" if problems else "archive",
-        regions=(nation.value, *areas, *regions.value, *within),
-        url="https://github.com/pcm-dpc/COVID-19",
-        problems=problems,
-    )
+    return source_of(feed, (nation.value, *areas, *regions.value, *within), problems)
+
+
+def shapes(feed: Feed, source: Source, downloader: Downloader) -> Boundaries:
+    provinces = fetch_shapes(feed.files["shapes"], ["prov_istat_code"], downloader)
+    pieces = ((feature.text("prov_istat_code"), shape) for feature, shape in provinces)
+    return assemble(pieces, source, feed.shapes_credit)
 
 
 def _parse_population(data: bytes) -> dict[str, float]:

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 
 import numpy as np
+import shapely
 
 from site_builder.arrays import Floats
 from site_builder.errors import SourceError
 from site_builder.messages import translatable
-from site_builder.sources.fetch.download import GITHUB, Downloader
+from site_builder.sources.catalogue import Feed
+from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Kind, Region, Source, on_calendar
 from site_builder.sources.publishers.published import (
     Columns,
@@ -17,13 +19,16 @@ from site_builder.sources.publishers.published import (
     increments,
     inhabitants,
     problems_of,
+    source_of,
 )
+from site_builder.sources.shapes.boundaries import Boundaries, assemble, fetch_shapes
 from site_builder.sources.sums import summed
 
-_FILES = f"{GITHUB}CSSEGISandData/COVID-19/master/csse_covid_19_data/"
-CASES_URL = f"{_FILES}csse_covid_19_time_series/time_series_covid19_confirmed_global.csv"
-DEATHS_URL = f"{_FILES}csse_covid_19_time_series/time_series_covid19_deaths_global.csv"
-LOOKUP_URL = f"{_FILES}UID_ISO_FIPS_LookUp_Table.csv"
+# By ADM0_A3: Natural Earth gives France and Norway no ISO code, and JHU counts Puerto Rico with
+# the United States and has one row for all of Somalia.
+_COUNTRY_CODES = {"FRA": "FR", "NOR": "NO", "PRI": "US", "SOL": "SO"}
+# Land that JHU counts elsewhere than Natural Earth draws it: French Guiana, and Crimea.
+_COUNTED_UNDER = {"GF": shapely.Point(-53, 4), "UA": shapely.Point(34.2, 45.2)}
 
 _NO_PLACES = {
     "Diamond Princess",
@@ -68,11 +73,11 @@ class _Facts:
     population: int | None = None
 
 
-def read(downloader: Downloader) -> Source:
+def read(feed: Feed, downloader: Downloader) -> Source:
     # The files grow sideways, so one that has lost days counts as shrunk too.
-    cases = downloader.fetch(CASES_URL, _parse_series, rows=_place_days)
-    deaths = downloader.fetch(DEATHS_URL, _parse_series, rows=_place_days)
-    lookup = downloader.fetch(LOOKUP_URL, _parse_lookup)
+    cases = downloader.fetch(feed.files["cases"], _parse_series, rows=_place_days)
+    deaths = downloader.fetch(feed.files["deaths"], _parse_series, rows=_place_days)
+    lookup = downloader.fetch(feed.files["lookup"], _parse_lookup)
     countries, within, world_parts = [], [], []
     for name in sorted({country for country, _ in cases.value.new} - _NO_PLACES):
         country, inner = _country(name, cases.value, deaths.value, lookup.value)
@@ -82,15 +87,18 @@ def read(downloader: Downloader) -> Source:
         world_parts += [country] if country.parts else [country, *inner]
     world = summed("world", translatable("World"), None, "world", world_parts)
     problems = problems_of(cases, deaths, lookup)
-    return Source(
-        id="jhu",
-        name=translatable("COVID-19 worldwide"),
-        credit="Johns Hopkins University CSSE, CC BY 4.0",
-        status="stale" if problems else "archive",
-        regions=(world, *countries, *within),
-        url="https://github.com/CSSEGISandData/COVID-19",
-        problems=problems,
-    )
+    return source_of(feed, (world, *countries, *within), problems)
+
+
+def shapes(feed: Feed, source: Source, downloader: Downloader) -> Boundaries:
+    ids = {region.country_code: region.id for region in source.places if region.country_code}
+    pieces = []
+    for feature, shape in fetch_shapes(feed.files["shapes"], ["ADM0_A3", "ISO_A2"], downloader):
+        code = _COUNTRY_CODES.get(feature.text("ADM0_A3"), feature.text("ISO_A2"))
+        for land in shapely.get_parts(shape):
+            moved = (other for other, point in _COUNTED_UNDER.items() if land.contains(point))
+            pieces.append((ids.get(next(moved, code)), land))
+    return assemble(pieces, source, feed.shapes_credit)
 
 
 def _parse_series(data: bytes) -> _Series:

@@ -12,7 +12,9 @@ import pyarrow.csv
 
 from site_builder.arrays import Floats, Ints
 from site_builder.errors import SourceError
+from site_builder.sources.catalogue import Feed
 from site_builder.sources.fetch.download import Fetched
+from site_builder.sources.model import Region, Source, Status
 
 _PLAUSIBLE_YEARS = range(2019, 2100)
 
@@ -123,3 +125,19 @@ def inhabitants(number: float | None) -> int | None:
 
 def problems_of(*files: Fetched[Any]) -> tuple[str, ...]:
     return tuple(file.problem for file in files if file.problem)
+
+
+def source_of(feed: Feed, regions: tuple[Region, ...], problems: tuple[str, ...] = ()) -> Source:
+    """A reader's regions, under the name and credit of its entry in the catalogue."""
+    status: Status = "archive" if feed.settings.get("archive") else "live"
+    if problems:
+        status = "stale"
+    return Source(
+        id=feed.id,
+        name=feed.settings["name"],
+        credit=feed.settings["credit"],
+        status="simulated" if feed.simulated else status,
+        regions=regions,
+        url=feed.homepage,
+        problems=problems,
+    )

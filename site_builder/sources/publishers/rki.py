@@ -1,7 +1,7 @@
 """Germany, its states and its districts, from the Robert Koch Institute."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -9,25 +9,21 @@ import numpy as np
 from site_builder.errors import SourceError
 from site_builder.messages import translatable
 from site_builder.progress import note
-from site_builder.sources.fetch.download import GITHUB, Downloader
+from site_builder.sources.catalogue import Feed
+from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Event, Kind, Region, Source, on_calendar
-from site_builder.sources.publishers.published import Columns, Daily, inhabitants, problems_of
+from site_builder.sources.publishers.published import (
+    Columns,
+    Daily,
+    inhabitants,
+    problems_of,
+    source_of,
+)
+from site_builder.sources.shapes.boundaries import Boundaries, assemble, fetch_shapes
 from site_builder.sources.shapes.geojson import read_features
 from site_builder.sources.sums import summed
 
-_INCIDENCE = "robert-koch-institut/COVID-19_7-Tage-Inzidenz_in_Deutschland"
-NATION_URL = f"{GITHUB}{_INCIDENCE}/main/COVID-19-Faelle_7-Tage-Inzidenz_Deutschland.csv"
-DISTRICTS_URL = f"{GITHUB}{_INCIDENCE}/main/COVID-19-Faelle_7-Tage-Inzidenz_Landkreise.csv"
-DEATHS_URL = (
-    f"{GITHUB}robert-koch-institut/COVID-19-Todesfaelle_in_Deutschland/main/"
-    "COVID-19-Todesfaelle_Deutschland.csv"
-)
-SHAPES_URL = (
-    f"{GITHUB}Praesklepios/geoGermany/7af434f1917117f1101e6f2237b3c50422cc46bc/geojson/"
-    "Ebene_Kreise.geojson"
-)
-
-PROPERTIES = ("ARS", "GEN", "BEZ")  # of a district's shape: its key, its name and its title
+_PROPERTIES = ("ARS", "GEN", "BEZ")  # of a district's shape: its key, its name and its title
 
 # A row holds what was reported on the day before its date, in the file of deaths as well.
 _DAYS_LATE = 1
@@ -67,28 +63,27 @@ class _Cases:
     population: dict[str, float]
 
 
-def read(downloader: Downloader) -> Source:
-    nation = downloader.fetch(NATION_URL, _parse_nation)
-    deaths = downloader.fetch(DEATHS_URL, _parse_deaths)
-    local = downloader.fetch(DISTRICTS_URL, _parse_districts)
-    names = _names(downloader)
+def read(feed: Feed, downloader: Downloader) -> Source:
+    nation = downloader.fetch(feed.files["nation"], _parse_nation)
+    deaths = downloader.fetch(feed.files["deaths"], _parse_deaths)
+    local = downloader.fetch(feed.files["districts"], _parse_districts)
+    names = _names(feed.files["shapes"], downloader)
     districts = _districts(local.value, names)
     states = [
         summed(code, name, "germany", "state", parts)
         for code, name in _STATES.items()
         if (parts := [district for district in districts if district.parent == code])
     ]
-    problems = problems_of(nation, deaths, local)
-    return Source(
-        id="rki",
-        name=translatable("COVID-19 in Germany"),
-        credit="Robert Koch-Institut, CC BY 4.0",
-        status="stale" if problems else "live",
-        regions=(_germany(nation.value, deaths.value), *states, *districts),
-        url=f"https://github.com/{_INCIDENCE}",
-        events=(_MEASURES,),
-        problems=problems + _missing(districts, names),
-    )
+    regions = (_germany(nation.value, deaths.value), *states, *districts)
+    source = source_of(feed, regions, problems_of(nation, deaths, local))
+    missing = _missing(feed.files["districts"], districts, names)
+    return replace(source, events=(_MEASURES,), problems=source.problems + missing)
+
+
+def shapes(feed: Feed, source: Source, downloader: Downloader) -> Boundaries:
+    districts = fetch_shapes(feed.files["shapes"], _PROPERTIES, downloader)
+    pieces = ((district_id(feature.text("ARS")), shape) for feature, shape in districts)
+    return assemble(pieces, source, feed.shapes_credit)
 
 
 def district_id(code: str) -> str:
@@ -129,14 +124,14 @@ def _parse_names(data: bytes) -> _Names:
             feature.text("GEN"),
             "city" if feature.text("BEZ") in _CITY_TITLES else "district",
         )
-        for feature in read_features(data, needs=PROPERTIES)
+        for feature in read_features(data, needs=_PROPERTIES)
     }
 
 
-def _names(downloader: Downloader) -> _Names:
+def _names(url: str, downloader: Downloader) -> _Names:
     """RKI's files hold no names. Those of the boundary file never change, so no copy is stale."""
     try:
-        return downloader.fetch(SHAPES_URL, _parse_names, rows=len).value
+        return downloader.fetch(url, _parse_names, rows=len).value
     except SourceError as error:
         note(f"Warning: German districts go by their official keys in this build. {error}")
         return {}
@@ -172,13 +167,13 @@ def _districts(cases: _Cases, names: _Names) -> list[Region]:
     return districts
 
 
-def _missing(districts: list[Region], names: _Names) -> tuple[str, ...]:
+def _missing(url: str, districts: list[Region], names: _Names) -> tuple[str, ...]:
     """A few lost districts pass the test for shrunk files, but leave their states too small."""
     absent = sorted(names.keys() - _MERGED.keys() - {district.id for district in districts})
     if not absent:
         return ()
     problem = (
-        f"{DISTRICTS_URL} lacks {len(absent)} of the districts, such as {names[absent[0]][0]} "
+        f"{url} lacks {len(absent)} of the districts, such as {names[absent[0]][0]} "
         f"({absent[0]}). Their states are summed without them."
     )
     note(f"Warning: {problem}")

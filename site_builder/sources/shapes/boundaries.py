@@ -1,7 +1,7 @@
 """The shapes of a source's regions, in the coordinates of the file that they come from."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -11,27 +11,12 @@ from shapely.geometry.base import BaseGeometry
 
 from site_builder.arrays import Floats
 from site_builder.errors import InputError, SourceError
-from site_builder.messages import translatable
-from site_builder.sources.fetch.download import GITHUB, Downloader
+from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Source
-from site_builder.sources.publishers import demo_country, rki
 from site_builder.sources.shapes.feature_matching import match_features
 from site_builder.sources.shapes.geojson import Feature, read_features
 
-ITALY_URL = (
-    f"{GITHUB}openpolis/geojson-italy/5dd489e676158175c75ae452ab9ec449bf5efb4b/topojson/"
-    "limits_IT_provinces.topo.json"
-)
-WORLD_URL = (
-    f"{GITHUB}martynafford/natural-earth-geojson/0b9a6ceb0a7032713abd9460ac1e995a9c60cd1e/"
-    "110m/cultural/ne_110m_admin_0_countries.json"
-)
-
-# By ADM0_A3: Natural Earth gives France and Norway no ISO code, and JHU counts Puerto Rico with
-# the United States and has one row for all of Somalia.
-_COUNTRY_CODES = {"FRA": "FR", "NOR": "NO", "PRI": "US", "SOL": "SO"}
-# Land that JHU counts elsewhere than Natural Earth draws it: French Guiana, and Crimea.
-_COUNTED_UNDER = {"GF": shapely.Point(-53, 4), "UA": shapely.Point(34.2, 45.2)}
+_GERMAN_PROPERTIES = ("ARS", "GEN", "BEZ")
 
 _Piece = tuple[str | None, BaseGeometry]  # a region's id, if it has one, and part of its shape
 
@@ -43,17 +28,12 @@ class Boundaries:
     backdrop: tuple[BaseGeometry, ...] = ()  # land without data
 
 
-def read_boundaries(kind: str, source: Source, downloader: Downloader) -> Boundaries:
-    """Shapes for a built-in source or the demo. A SourceError from here costs the map alone."""
-    if kind == "demo":
-        pieces = [
-            (demo_country.slug(place.name), place.shape) for place in demo_country.districts()
-        ]
-        return _assembled(pieces, source, translatable("invented"))
-    url, needs, assign, credit = _BUILT_IN[kind]
-    # The addresses are pinned, so a last good copy is as good as a new one.
+def fetch_shapes(
+    url: str, needs: Sequence[str], downloader: Downloader
+) -> list[tuple[Feature, BaseGeometry]]:
+    """The features at a pinned address, where a last good copy is as good as a new one."""
     features = downloader.fetch(url, lambda data: read_features(data, needs), rows=len).value
-    return _assembled(assign(features, source), source, credit)
+    return list(zip(features, _shapes(features), strict=True))
 
 
 def from_geojson(
@@ -65,46 +45,17 @@ def from_geojson(
     except SourceError as error:
         raise InputError(f"{where}: {error}. Export the boundaries as GeoJSON.") from None
     ids = match_features(features, property, source, where)
-    return _assembled(zip(ids, _shapes(features), strict=True), source, credit)
+    return assemble(zip(ids, _shapes(features), strict=True), source, credit)
 
 
 def _without_waters(features: list[Feature]) -> list[Feature]:
     """Germany's official files list the land first, then repeat keys for sea and lakes."""
-    if not all(name in feature.properties for feature in features for name in rki.PROPERTIES):
+    if not all(name in feature.properties for feature in features for name in _GERMAN_PROPERTIES):
         return features
     land: dict[str, list[Feature]] = {}
     for key, run in groupby(features, lambda feature: feature.text("ARS")):
         land.setdefault(key, list(run))
     return [feature for run in land.values() for feature in run]
-
-
-def _german_districts(features: list[Feature], source: Source) -> Iterable[_Piece]:
-    ids = [rki.district_id(feature.text("ARS")) for feature in features]
-    return zip(ids, _shapes(features), strict=True)
-
-
-def _italian_provinces(features: list[Feature], source: Source) -> Iterable[_Piece]:
-    ids = [feature.text("prov_istat_code") for feature in features]
-    return zip(ids, _shapes(features), strict=True)
-
-
-def _countries(features: list[Feature], source: Source) -> Iterable[_Piece]:
-    ids = {region.country_code: region.id for region in source.places if region.country_code}
-    for feature, shape in zip(features, _shapes(features), strict=True):
-        code = _COUNTRY_CODES.get(feature.text("ADM0_A3"), feature.text("ISO_A2"))
-        for land in shapely.get_parts(shape):
-            moved = (other for other, point in _COUNTED_UNDER.items() if land.contains(point))
-            yield ids.get(next(moved, code)), land
-
-
-# Larger regions are joined from the smallest, so their borders coincide on the map.
-_BUILT_IN: dict[
-    str, tuple[str, Sequence[str], Callable[[list[Feature], Source], Iterable[_Piece]], str]
-] = {
-    "rki": (rki.SHAPES_URL, rki.PROPERTIES, _german_districts, "© GeoBasis-DE / BKG, dl-de/by-2-0"),
-    "dpc": (ITALY_URL, ["prov_istat_code"], _italian_provinces, "ISTAT and Openpolis, CC BY"),
-    "jhu": (WORLD_URL, ["ADM0_A3", "ISO_A2"], _countries, "Natural Earth"),
-}
 
 
 def _shapes(features: Sequence[Feature]) -> list[BaseGeometry]:
@@ -133,8 +84,10 @@ def _unwrapped(rings: list[Floats]) -> list[Floats]:
     return moved
 
 
-def _assembled(pieces: Iterable[_Piece], source: Source, credit: str) -> Boundaries:
-    """Join each region's pieces. One without any gets the shapes of the regions within it."""
+def assemble(pieces: Iterable[_Piece], source: Source, credit: str) -> Boundaries:
+    """Join each region's pieces. One without any gets the shapes of the regions within it, so
+    that their borders coincide on the map.
+    """
     own: defaultdict[str, list[BaseGeometry]] = defaultdict(list)
     backdrop = []
     for region_id, piece in pieces:

@@ -1,32 +1,62 @@
-"""What a user can say about a table, as flags or in ``atlas.toml``."""
+"""What a user can say about a table. Each field is a key of ``atlas.toml``, and most are flags."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
 
+def _flag(text: str, metavar: str = "NAME") -> dict[str, str]:
+    """A field with this metadata is a flag of every command that takes a FILE."""
+    return {"help": text, "metavar": metavar}
+
+
 @dataclass(frozen=True)
 class TableOptions:
-    date_column: str | None = None
-    count_column: str | None = None
-    local_column: str | None = None  # instead of count_column: cases without the imported ones
-    imported_column: str | None = None
-    region_column: tuple[str, ...] = ()  # the widest first
+    date_column: str | None = field(default=None, metadata=_flag("The column of dates or weeks."))
+    count_column: str | None = field(default=None, metadata=_flag("The column of cases."))
+    region_column: tuple[str, ...] = field(
+        default=(), metadata=_flag("The column of regions; repeat it, widest first.")
+    )
+    imported_column: str | None = field(
+        default=None, metadata=_flag("The cases that were infected elsewhere.")
+    )
+    local_column: str | None = field(
+        default=None, metadata=_flag("Instead of --count-column: cases without the imported ones.")
+    )
+    where: Mapping[str, str] = field(
+        default_factory=dict, metadata=_flag("Keep only these rows.", "COLUMN=VALUE")
+    )
+    cumulative: bool = field(default=False, metadata=_flag("The counts are running totals."))
+    line_list: bool = field(default=False, metadata=_flag("Each row is one case."))
+    wide: bool = field(default=False, metadata=_flag("Each column of numbers is a region."))
+    absent: Literal["zero", "unknown"] | None = field(
+        default=None,
+        metadata=_flag(
+            "What a day without a count means.  [default: unknown; zero in a line list]"
+        ),
+    )
+    date_format: str | None = field(
+        default=None, metadata=_flag("As for strptime, such as %d/%m/%Y.", "FORMAT")
+    )
+    week_date: Literal["start", "end"] | None = field(
+        default=None,
+        metadata=_flag(
+            "Which day of its week a weekly date is.  [default: start for Mondays, else end]"
+        ),
+    )
+    sheet: str | None = field(default=None, metadata=_flag("The sheet of a workbook."))
+    # Only a site has use for these.
     parent_column: str | None = None
     population_column: str | None = None
     deaths_column: str | None = None
     total_region: str | None = None
-    where: Mapping[str, str] = field(default_factory=dict)
-    cumulative: bool = False
-    line_list: bool = False
-    wide: bool = False
-    absent: Literal["zero", "unknown"] | None = None
-    date_format: str | None = None
-    week_date: Literal["start", "end"] | None = None
-    sheet: str | None = None
+
+
+def flag_of(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
 
 
 def option(key: str, value: str = "") -> str:
     """How an error message names an option, for users of the commands and of the config alike."""
-    flag = f"--{key.replace('_', '-')} {value}".rstrip()
+    flag = f"{flag_of(key)} {value}".rstrip()
     return f"{flag} (in atlas.toml: {key})"

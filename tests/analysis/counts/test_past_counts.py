@@ -10,7 +10,7 @@ from site_builder.analysis.model import Rules
 from site_builder.cleaning.versions import clean_versions
 from site_builder.simulate.renewal import in_weekly_totals
 from site_builder.sources.as_of import cut
-from site_builder.sources.builtin import READERS
+from site_builder.sources.catalogue import read_feed
 from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import on_calendar
 from tests.cleaning.faults import added, held_back, outbreaks, replaced, rhythm
@@ -78,7 +78,7 @@ def test_each_version_is_a_repair_of_the_data_cut_at_its_date(weekly, rules):
 
 
 def test_so_it_is_in_the_untidiest_real_source(mirror, tmp_path):
-    jhu = READERS["jhu"](Downloader(tmp_path, str(mirror), False, False))
+    jhu = read_feed("jhu", Downloader(tmp_path, str(mirror), False, False))
     assert_as_if_cut(jhu, Rules(), [jhu.regions[0].date_of(n) for n in (500, 950, 1100)])
 
 

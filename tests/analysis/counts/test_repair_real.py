@@ -13,7 +13,7 @@ from site_builder.analysis.regions.summary import summarise
 from site_builder.cleaning import Repair, clean
 from site_builder.rt import cori
 from site_builder.rt.model import Assumptions
-from site_builder.sources.builtin import READERS
+from site_builder.sources.catalogue import read_feed
 from site_builder.sources.fetch.download import Downloader
 from tests.cleaning.faults import HOTZ, notes_of
 
@@ -22,8 +22,10 @@ from tests.cleaning.faults import HOTZ, notes_of
 def datasets(mirror, tmp_path_factory):
     downloader = Downloader(tmp_path_factory.mktemp("cache"), str(mirror), False, False)
     return {
-        kind: repair_source(read(downloader), Rules(), Assumptions(HOTZ), warn=pytest.fail)
-        for kind, read in READERS.items()
+        kind: repair_source(
+            read_feed(kind, downloader), Rules(), Assumptions(HOTZ), warn=pytest.fail
+        )
+        for kind in ("rki", "jhu", "dpc")
     }
 
 

@@ -15,6 +15,7 @@ from site_builder.rt.model import Assumptions
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import read_table
 
+TODAY = date(2026, 1, 1)
 ASSUMED = Assumptions(generation_time("hotz"))
 
 
@@ -25,7 +26,9 @@ def twins(tmp_path):
     days = np.datetime64("2024-01-01") + np.arange(60)
     rows = (f"{d},{name},{n}" for name in "ab" for d, n in zip(days, cases, strict=True))
     (tmp_path / "cases.csv").write_text("\n".join(("date,region,cases", *rows)))
-    return repair_source(read_table(str(tmp_path / "cases.csv"), TableOptions()), Rules(), ASSUMED)
+    return repair_source(
+        read_table(str(tmp_path / "cases.csv"), TableOptions(), TODAY), Rules(), ASSUMED
+    )
 
 
 def test_columns_open_with_the_bounds_and_no_two_share_a_name(twins):
@@ -55,7 +58,7 @@ def test_germanys_influenza_wave_grows_in_january_and_declines_in_march(mirror):
         where={"Altersgruppe": "00+", "Region": "Deutschland"},
         absent="zero",
     )
-    source = read_table(str(path), options)
+    source = read_table(str(path), options, TODAY)
     flu = Assumptions(generation_time("gamma:2.6,1.5"), covid_presets=False, weekly=True)
     germany = source.places[0]
     trend = estimate_region(repair_source(source, Rules(), flu), germany.id, 0).trend

@@ -7,9 +7,8 @@ import shapely
 from shapely import box
 
 from site_builder.render.kit.maps import Map, draw_map
-from site_builder.sources.builtin import READERS
+from site_builder.sources.catalogue import read_feed, read_shapes
 from site_builder.sources.fetch.download import Downloader
-from site_builder.sources.shapes.boundaries import read_boundaries
 
 
 def rings_of(path):
@@ -97,7 +96,7 @@ def test_no_shapes_give_an_empty_map():
 )
 def test_the_real_maps_are_complete_and_small(mirror, kind, count, kilobytes, some):
     downloader = Downloader(mirror=str(mirror))
-    boundaries = read_boundaries(kind, READERS[kind](downloader), downloader)
+    boundaries = read_shapes(kind, read_feed(kind, downloader), downloader)
     paths = draw_map(boundaries.shapes, boundaries.backdrop).paths
     assert len(paths) == count
     assert some <= paths.keys()

@@ -9,8 +9,8 @@ from site_builder.analysis.severity.findings import analyse
 from site_builder.render.kit.page import Frame, PageWriter
 from site_builder.render.pages.severity.page import severity_page
 from site_builder.sources.as_of import cut
+from site_builder.sources.catalogue import read_feed
 from site_builder.sources.fetch.download import Downloader
-from site_builder.sources.publishers import jhu
 from tests.sites import Html
 
 HEADER = "name,population,tested,positives,deaths"
@@ -70,7 +70,7 @@ def test_without_jhu_the_example_is_labelled_simulated(printed, show):
 
 
 def test_with_jhu_the_example_is_switzerland(printed, show, mirror):
-    source = jhu.read(Downloader(mirror=str(mirror)))
+    source = read_feed("jhu", Downloader(mirror=str(mirror)))
     example = delay_example(source, seed=0)
     region = source.by_id["switzerland"]
     assert example.cases[31] == region.reported[region.day_of(date(2020, 4, 1))]

@@ -21,8 +21,8 @@ from site_builder.rt.johnson.widening import widening
 from site_builder.rt.johnson.window import LEVELS, cut_windows, layout_for
 from site_builder.rt.methods import METHODS
 from site_builder.rt.model import Assumptions, Counts
+from site_builder.sources.catalogue import read_feed
 from site_builder.sources.fetch.download import Downloader
-from site_builder.sources.publishers import jhu
 from tests.rt import naive_momentum as naive
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -51,7 +51,7 @@ def one_window(incidence):
 @pytest.fixture(scope="module")
 def reference(shared, mirror):
     """Each row of the reference file, with the 32 days of cases that it rests on."""
-    regions = jhu.read(Downloader(mirror=str(mirror))).by_id
+    regions = read_feed("jhu", Downloader(mirror=str(mirror))).by_id
     with (shared / "reference/momentum.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert len(rows) == 60

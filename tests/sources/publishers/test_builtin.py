@@ -6,14 +6,17 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from site_builder.errors import SourceError
-from site_builder.sources.builtin import READERS
+from site_builder.sources.catalogue import feeds, read_feed
 from site_builder.sources.fetch.download import Downloader
-from site_builder.sources.publishers import dpc, jhu, rki
 from site_builder.sources.publishers.published import increments
+
+RKI = feeds()["rki"].files
+JHU = feeds()["jhu"].files
+DPC = feeds()["dpc"].files
 
 
 def test_rki_rows_are_dated_a_day_earlier(downloader):
-    germany = rki.read(downloader()).by_id["germany"]
+    germany = read_feed("rki", downloader()).by_id["germany"]
     assert (germany.start, germany.last_date) == (date(2020, 3, 9), date(2020, 3, 28))
     assert_array_equal(germany.reported[:2], [100, 101])
     assert_array_equal(germany.deaths[:4], [np.nan, np.nan, np.nan, 2])
@@ -21,7 +24,7 @@ def test_rki_rows_are_dated_a_day_earlier(downloader):
 
 
 def test_rki_states_are_sums_and_namesakes_differ_in_kind(downloader):
-    regions = rki.read(downloader()).by_id
+    regions = read_feed("rki", downloader()).by_id
     bavaria = regions["09"]
     assert (bavaria.parts, bavaria.population) == (("09162", "09184"), 1300)
     assert set(bavaria.reported) == {13}
@@ -33,34 +36,34 @@ def test_rki_states_are_sums_and_namesakes_differ_in_kind(downloader):
 
 @pytest.mark.parametrize(("renamed", "cases"), [(b"11002", 3), (b"11000", 2)])
 def test_berlin_is_one_district_and_counts_once(published, downloader, renamed, cases):
-    published[rki.DISTRICTS_URL] = published[rki.DISTRICTS_URL].replace(b"11002", renamed)
-    (berlin,) = rki.read(downloader()).children["11"]
+    published[RKI["districts"]] = published[RKI["districts"]].replace(b"11002", renamed)
+    (berlin,) = read_feed("rki", downloader()).children["11"]
     assert (berlin.id, berlin.name, berlin.population) == ("11000", "Berlin", 100 * cases)
     assert set(berlin.reported) == {cases}
 
 
 def test_a_missing_row_is_unknown_in_its_district_and_its_state(published, downloader):
     row = b"2020-03-12,09184,300,3\n"
-    published[rki.DISTRICTS_URL] = published[rki.DISTRICTS_URL].replace(row, b"")
-    regions = rki.read(downloader()).by_id
+    published[RKI["districts"]] = published[RKI["districts"]].replace(row, b"")
+    regions = read_feed("rki", downloader()).by_id
     assert np.isnan([regions["09184"].reported[2], regions["09"].reported[2]]).all()
 
 
 def test_a_state_that_lacks_a_district_is_not_passed_off_as_whole(published, downloader):
-    lines = published[rki.DISTRICTS_URL].splitlines(keepends=True)
-    published[rki.DISTRICTS_URL] = b"".join(line for line in lines if b",09184," not in line)
-    (problem,) = rki.read(downloader()).problems
+    lines = published[RKI["districts"]].splitlines(keepends=True)
+    published[RKI["districts"]] = b"".join(line for line in lines if b",09184," not in line)
+    (problem,) = read_feed("rki", downloader()).problems
     assert "München (09184)" in problem
 
 
 def test_without_boundaries_districts_go_by_their_keys(published, downloader):
-    del published[rki.SHAPES_URL]
-    source = rki.read(downloader())
+    del published[RKI["shapes"]]
+    source = read_feed("rki", downloader())
     assert (source.status, source.by_id["09162"].name) == ("live", "Bayern 09162")
 
 
 def test_italy(downloader):
-    regions = dpc.read(downloader()).by_id
+    regions = read_feed("dpc", downloader()).by_id
     assert {key: region.parent for key, region in regions.items()} == {
         "italy": None,
         "north": "italy",
@@ -78,7 +81,7 @@ def test_italy(downloader):
 
 
 def test_jhu_sums_count_what_is_no_place_and_each_case_once(downloader):
-    source = jhu.read(downloader())
+    source = read_feed("jhu", downloader())
     daily = {region.id: set(region.reported) for region in source.regions}
     assert (daily["china"], daily["denmark"], daily["world"]) == ({9}, {3}, {24})
     assert "diamond-princess" not in daily
@@ -87,7 +90,8 @@ def test_jhu_sums_count_what_is_no_place_and_each_case_once(downloader):
 
 def test_jhu_names_and_codes(downloader):
     facts = {
-        r.id: (r.name, r.kind, r.country_code, r.population) for r in jhu.read(downloader()).places
+        r.id: (r.name, r.kind, r.country_code, r.population)
+        for r in read_feed("jhu", downloader()).places
     }
     assert facts["korea-south"] == ("South Korea", "country", "KR", 51)
     assert facts["namibia"] == ("Namibia", "country", "NA", 3)
@@ -104,29 +108,29 @@ def test_increments_keep_revisions_and_lose_nothing_in_a_gap():
 @pytest.mark.parametrize(
     ("kind", "url", "old", "new"),
     [
-        ("rki", rki.NATION_URL, b"00+", b"all"),
-        ("rki", rki.NATION_URL, b"2020-03-12", b"9999-03-12"),
-        ("rki", rki.DEATHS_URL, b"2020-03-20", b"20.03.2020"),
-        ("rki", rki.DISTRICTS_URL, b"Faelle_neu", b"Faelle"),
-        ("rki", rki.DISTRICTS_URL, b"09184", b"../x"),
-        ("rki", rki.DISTRICTS_URL, b"29,16063,400,4\n", b"29,160"),
-        ("dpc", dpc.REGIONS_URL, b"03,Lombardia", b"99,Lombardia"),
-        ("dpc", dpc.PROVINCES_URL, b"totale_casi", b"casi"),
-        ("jhu", jhu.CASES_URL, b"3/12/20", b"2020-03-12"),
-        ("jhu", jhu.CASES_URL, b"3/12/20", b"3/11/20"),
-        ("jhu", jhu.CASES_URL, b"Nauru", b"Namibia"),
-        ("jhu", jhu.LOOKUP_URL, b"Population", b"People"),
+        ("rki", RKI["nation"], b"00+", b"all"),
+        ("rki", RKI["nation"], b"2020-03-12", b"9999-03-12"),
+        ("rki", RKI["deaths"], b"2020-03-20", b"20.03.2020"),
+        ("rki", RKI["districts"], b"Faelle_neu", b"Faelle"),
+        ("rki", RKI["districts"], b"09184", b"../x"),
+        ("rki", RKI["districts"], b"29,16063,400,4\n", b"29,160"),
+        ("dpc", DPC["regions"], b"03,Lombardia", b"99,Lombardia"),
+        ("dpc", DPC["provinces"], b"totale_casi", b"casi"),
+        ("jhu", JHU["cases"], b"3/12/20", b"2020-03-12"),
+        ("jhu", JHU["cases"], b"3/12/20", b"3/11/20"),
+        ("jhu", JHU["cases"], b"Nauru", b"Namibia"),
+        ("jhu", JHU["lookup"], b"Population", b"People"),
     ],
 )
 def test_a_changed_file_fails_or_makes_the_source_stale(published, downloader, kind, url, old, new):
     good, bad = published[url], published[url].replace(old, new)
     published[url] = bad
     with pytest.raises(SourceError, match="no good copy"):
-        READERS[kind](downloader())
+        read_feed(kind, downloader())
     published[url] = good
-    before = READERS[kind](downloader())
+    before = read_feed(kind, downloader())
     published[url] = bad
-    after = READERS[kind](downloader())
+    after = read_feed(kind, downloader())
     assert (before.status, before.problems) == ("live" if kind == "rki" else "archive", ())
     assert after.status == "stale"
     assert url in after.problems[0]
@@ -134,10 +138,10 @@ def test_a_changed_file_fails_or_makes_the_source_stale(published, downloader, k
 
 
 def test_jhu_file_that_has_lost_days_has_shrunk(published, downloader):
-    jhu.read(downloader())
-    lines = published[jhu.CASES_URL].splitlines()
-    published[jhu.CASES_URL] = b"\n".join(line.rsplit(b",", 5)[0] for line in lines)
-    assert "shrank" in jhu.read(downloader()).problems[0]
+    read_feed("jhu", downloader())
+    lines = published[JHU["cases"]].splitlines()
+    published[JHU["cases"]] = b"\n".join(line.rsplit(b",", 5)[0] for line in lines)
+    assert "shrank" in read_feed("jhu", downloader()).problems[0]
 
 
 @pytest.mark.parametrize(
@@ -154,7 +158,7 @@ def test_jhu_file_that_has_lost_days_has_shrunk(published, downloader):
     ],
 )
 def test_the_publishers_own_files(mirror, kind, kinds, cases, last_date):
-    source = READERS[kind](Downloader(mirror=str(mirror)))
+    source = read_feed(kind, Downloader(mirror=str(mirror)))
     assert Counter(region.kind for region in source.places) == kinds
     assert (source.regions[0].reported.sum(), str(source.last_date)) == (cases, last_date)
     assert len(source.by_id) == len(source.regions)

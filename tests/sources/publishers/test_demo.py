@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 
 from site_builder.rt.generation_time import generation_time
 from site_builder.simulate.country import Districts, simulate_country
+from site_builder.sources.catalogue import feeds
 from site_builder.sources.publishers import demo
 
 TODAY = date(2026, 5, 13)
@@ -13,11 +14,13 @@ TODAY = date(2026, 5, 13)
 
 @pytest.fixture(scope="module", params=[0, 1, 2])
 def source(request):
-    return demo.read(request.param, TODAY)
+    return demo.simulate(feeds()["demo"], request.param, TODAY)
 
 
 def test_the_seed_decides_the_epidemic():
-    first, again, other = (demo.read(seed, TODAY).regions[0].reported for seed in (0, 0, 1))
+    first, again, other = (
+        demo.simulate(feeds()["demo"], seed, TODAY).regions[0].reported for seed in (0, 0, 1)
+    )
     assert_array_equal(first, again)
     assert not np.array_equal(first, other)
 
@@ -41,7 +44,7 @@ def test_weekday_effects_follow_the_calendar(source):
 
 def test_true_r_is_what_the_reported_cases_show(source):
     country, week = source.regions[0], np.ones(7)
-    infectious = np.convolve(country.reported, generation_time(demo.GENERATION_TIME).weights)
+    infectious = np.convolve(country.reported, generation_time("hotz").weights)
     seen = np.convolve(country.reported, week, "valid") / np.convolve(
         infectious[: country.reported.size], week, "valid"
     )

@@ -6,9 +6,12 @@ import pytest
 import shapely
 
 from site_builder.errors import InputError, SourceError
+from site_builder.sources.catalogue import feeds, read_feed, read_shapes
 from site_builder.sources.model import Region, Source
-from site_builder.sources.publishers import demo, rki
-from site_builder.sources.shapes.boundaries import from_geojson, read_boundaries
+from site_builder.sources.publishers import demo
+from site_builder.sources.shapes.boundaries import from_geojson
+
+RKI = feeds()["rki"].files
 
 
 def source_of(*places):
@@ -101,19 +104,19 @@ def test_waters_in_official_german_files_are_left_out():
 
 
 def test_eisenach_belongs_to_the_wartburgkreis(downloader):
-    shapes = areas(read_boundaries("rki", rki.read(downloader()), downloader()))
+    shapes = areas(read_shapes("rki", read_feed("rki", downloader()), downloader()))
     assert (shapes["16063"], shapes["09"], shapes["germany"]) == (2, 2, 5)
 
 
 def test_missing_boundaries_are_a_source_error(published, downloader):
-    published[rki.SHAPES_URL] = b'{"message": "Not Found"}'
+    published[RKI["shapes"]] = b'{"message": "Not Found"}'
     with pytest.raises(SourceError, match="Ebene_Kreise"):
-        read_boundaries("rki", rki.read(downloader()), downloader())
+        read_shapes("rki", read_feed("rki", downloader()), downloader())
 
 
 def test_the_demos_districts_tile_their_regions(downloader):
-    source = demo.read(0, date(2026, 1, 1))
-    shapes = areas(read_boundaries("demo", source, downloader()))
+    source = demo.simulate(feeds()["demo"], 0, date(2026, 1, 1))
+    shapes = areas(read_shapes("demo", source, downloader()))
     assert shapes.keys() == source.by_id.keys()
     districts = [region.id for region in source.regions if not region.parts]
     assert sum(map(shapes.get, districts)) == pytest.approx(shapes["fictionia"])

@@ -1,8 +1,8 @@
 """The figures of a source's region pages, without data: the browser fills them from the CSV.
 
-Each trace's ``meta`` says from which columns, as ``static/js/charts/series.js`` describes. Beyond that:
-``bound`` marks an interval's edge, ``method`` a trace that is drawn on request, ``compare`` the one
-that stands for its region in comparisons, and ``when`` one for either "alone" or "comparing".
+Each trace's ``meta`` says from which columns, as ``static/js/charts/series.js`` describes. Beyond
+that, ``bound`` marks an interval's edge, ``method`` a trace that is drawn on request, ``compare``
+the one that stands for its region in comparisons, and ``when`` one for "alone" or "comparing".
 """
 
 from itertools import cycle
@@ -11,7 +11,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from site_builder.analysis.regions.estimates import applicable_methods
-from site_builder.analysis.results import Study
+from site_builder.analysis.results import Prepared
 from site_builder.cleaning import Repair
 from site_builder.cleaning.wording import WORDING
 from site_builder.dispersion import Flag
@@ -41,21 +41,21 @@ _EVENT = {
 }
 
 
-def region_figures(study: Study, language: Language) -> dict[str, go.Figure]:
-    weekly = study.source.weekly
+def region_figures(prepared: Prepared, language: Language) -> dict[str, go.Figure]:
+    weekly = prepared.source.weekly
     return {
         "cases": _cases(weekly, language),
-        "r": _reproduction(study, language),
-        "growth": _growth(study, language),
+        "r": _reproduction(prepared, language),
+        "growth": _growth(prepared, language),
         "deaths": _deaths(weekly, language),
         "fatality": _fatality(language),
         "dispersion": _dispersion(language),
     }
 
 
-def days_before_report(study: Study, method: Method) -> int:
+def days_before_report(prepared: Prepared, method: Method) -> int:
     """How much earlier than its report date an estimate is drawn: at the date of infection."""
-    return round(study.settings.delay_days + method.lag_days(study.dataset.assumptions))
+    return round(prepared.settings.delay_days + method.lag_days(prepared.dataset.assumptions))
 
 
 def _figure(*traces: Any, height: int, level: float | None = None, **meta: Any) -> go.Figure:
@@ -160,12 +160,12 @@ def _repair_marks(weekly: bool, language: Language) -> go.Scatter:
     )
 
 
-def _reproduction(study: Study, language: Language) -> go.Figure:
+def _reproduction(prepared: Prepared, language: Language) -> go.Figure:
     _ = language.gettext
 
     def traces(method: Method, colour: Colour, dash: str, /, **meta: Any) -> list[Any]:
         flagged = {method.undrawn_flag: [1]} if method.undrawn_flag else {}
-        meta |= {"shift": -days_before_report(study, method), "unless": _WITHOUT_TREND | flagged}
+        meta |= {"shift": -days_before_report(prepared, method), "unless": _WITHOUT_TREND | flagged}
         bounds = [f"{method.id}_lo", f"{method.id}_hi"]
         is_headline = method.id == HEADLINE
         name, hover = _(method.name), _INTERVAL.format(".2f")
@@ -176,7 +176,9 @@ def _reproduction(study: Study, language: Language) -> go.Figure:
         band_name, opacity = (_("95% interval"), 22) if is_headline else (None, 10)
         return [*_band(bounds[0], bounds[1], colour, band_name, opacity, **meta), line]
 
-    others = [each for each in applicable_methods(study.dataset.assumptions) if each.id != HEADLINE]
+    others = [
+        each for each in applicable_methods(prepared.dataset.assumptions) if each.id != HEADLINE
+    ]
     styles = zip(others, cycle(SERIES[1:]), cycle(DASHES[1:]))
     on_request = [
         trace
@@ -184,17 +186,17 @@ def _reproduction(study: Study, language: Language) -> go.Figure:
         for trace in traces(method, colour, dash, method=method.id)
     ]
     truth = _line(_("True R (simulated)"), Colour.INK, "%{y:.2f}", "dot", y="true_r", when="alone")
-    truth.meta |= {"shift": -study.settings.delay_days}
+    truth.meta |= {"shift": -prepared.settings.delay_days}
     headline = traces(METHODS[HEADLINE], Colour.BLUE, "solid")
     return _figure(
         *headline, truth, *on_request, height=300, level=1, cap=_HIGHEST_R, comparing=_comparing()
     )
 
 
-def _growth(study: Study, language: Language) -> go.Figure:
+def _growth(prepared: Prepared, language: Language) -> go.Figure:
     """The daily fit swings with the weekdays, so its mean over a week stands in front."""
     _ = language.gettext
-    shift = -days_before_report(study, METHODS["growth"])
+    shift = -days_before_report(prepared, METHODS["growth"])
     meta: dict[str, Any] = {"y": "growth_rate", "unless": _WITHOUT_TREND}
     doubling = _("doubling (+) or halving (−) in %(days)s days") % {
         "days": "%{customdata[0]:+,.0f}"

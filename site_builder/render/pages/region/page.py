@@ -38,7 +38,7 @@ class _Repairs:
 
 
 def region_page(results: Results, summary: RegionSummary, language: Language) -> Page:
-    source, region, study = results.source, summary.region, results.study
+    source, region, prepared = results.source, summary.region, results.prepared
     ancestors = _ancestors(source, region)
     children = [results.regions[child.id] for child in source.children[region.id]]
     labels = distinct_names([child.region for child in children], language)
@@ -63,15 +63,15 @@ def region_page(results: Results, summary: RegionSummary, language: Language) ->
             "ends_early": _is_behind(region.last_date, source.last_date),
             "forecast": fan and _next_week(fan),
             "track_record": record if record and record.n >= _FEWEST_FORECASTS else None,
-            "knows_delay": study.settings.delay_days > 0,
-            "lag_days": days_before_report(study, METHODS[HEADLINE]),
-            "other_methods": applicable_methods(study.dataset.assumptions)[1:],
+            "knows_delay": prepared.settings.delay_days > 0,
+            "lag_days": days_before_report(prepared, METHODS[HEADLINE]),
+            "other_methods": applicable_methods(prepared.dataset.assumptions)[1:],
             "dispersion": dispersion,
             "why_no_dispersion": dispersion
             and dispersion.withheld
             and REASONS[dispersion.withheld],
-            "raw": study.dataset.rules.raw,
-            "rebuilt": study.dataset.assumptions.weekly and WORDING[Repair.WEEKLY].explanation,
+            "raw": prepared.dataset.rules.raw,
+            "rebuilt": prepared.dataset.assumptions.weekly and WORDING[Repair.WEEKLY].explanation,
             "repairs": _repairs(results, region, language),
             "chart_data": {
                 "path": f"{source.id}/{region.id}",
@@ -158,8 +158,10 @@ def _events(source: Source, lineage: list[Region], language: Language) -> list[d
 
 
 def _repairs(results: Results, region: Region, language: Language) -> list[_Repairs]:
-    notes = results.study.dataset.repaired[region.id].notes
-    reasons = [each.reason for each in results.study.exclusions.get(region.id, ()) if each.reason]
+    notes = results.prepared.dataset.repaired[region.id].notes
+    reasons = [
+        each.reason for each in results.prepared.exclusions.get(region.id, ()) if each.reason
+    ]
     listed = []
     for kind in map(Repair, np.setdiff1d(notes, (Repair.NONE, Repair.WEEKLY)).tolist()):
         days = np.flatnonzero(notes == kind)
