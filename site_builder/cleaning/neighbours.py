@@ -5,9 +5,25 @@ import numpy as np
 from site_builder.arrays import Floats, Ints
 from site_builder.jit import kernel
 
+# All of these are judgements, made on the built-in sources and on simulated outbreaks. None was
+# fitted (docs/repairs.md, "What chose the thresholds").
 FEW_CASES = 20.0  # in the other weeks, at which they count as much as the plain mean
 LIKE_WEEKS = 5.0  # weeks further apart in size say little about each other
-PRIOR_SCATTER = 0.5  # counts as much as three observed days
+LARGEST_ESTIMATE = 2  # times the largest day within a week
+TWIN_DAYS = 14  # how far off the same weekday is looked for
+NEARBY_DAYS = 21  # on each side, for the scatter and the weekday pattern
+PRIOR_SCATTER = 0.5
+PRIOR_DAYS = 3.0  # it counts as much as so many observed days
+LATEST_DAYS = 3  # show the growth since a week before
+
+# Derived: the log ratio of four counts has 2 sd, and a normal's mean size is 0.8 of its own.
+MEAN_LOG_RATIO = 1.6
+
+
+def latest_and_week_before(values: Floats, stops: Ints) -> tuple[Floats, Floats]:
+    """The mean of the last few days before each stop, and of the same weekdays a week earlier."""
+    starts = stops - LATEST_DAYS
+    return mean_between(values, starts, stops), mean_between(values, starts - 7, stops - 7)
 
 
 @kernel
@@ -41,7 +57,7 @@ def expected(values: Floats, days: Ints) -> Floats:
                 known += 1
                 top = max(top, values[near])
         scaled = there = 0.0
-        for twin in range(day - 14, day + 15, 7):
+        for twin in range(day - TWIN_DAYS, day + TWIN_DAYS + 1, 7):
             if twin == day or np.isnan(values[twin]):
                 continue
             here = around_twin = 0.0
@@ -52,7 +68,8 @@ def expected(values: Floats, days: Ints) -> Floats:
             if here < LIKE_WEEKS * around_twin and around_twin < LIKE_WEEKS * here:
                 scaled += values[twin] * here
                 there += around_twin
-        estimates[i] = min((scaled + FEW_CASES * total / known) / (there + FEW_CASES), 2 * top)
+        estimate = (scaled + FEW_CASES * total / known) / (there + FEW_CASES)
+        estimates[i] = min(estimate, LARGEST_ESTIMATE * top)
     return estimates
 
 
@@ -65,12 +82,12 @@ def scatter(values: Floats, days: Ints) -> Floats:
     """
     deviations = np.empty(days.size)
     for i in range(days.size):
-        total, known = 3 * PRIOR_SCATTER, 3.0
-        for day in range(days[i] - 20, days[i] + 21):
+        total, known = PRIOR_DAYS * PRIOR_SCATTER, PRIOR_DAYS
+        for day in range(days[i] - NEARBY_DAYS + 1, days[i] + NEARBY_DAYS):
             one, other = values[day] * values[day - 8], values[day - 1] * values[day - 7]
             if one > 0 and other > 0:
-                # A bounded stand-in for the log ratio of four counts, whose mean size is 1.6 sd.
-                total += 2 * abs(one - other) / (one + other) / 1.6
+                # A bounded stand-in for the log ratio of four counts.
+                total += 2 * abs(one - other) / (one + other) / MEAN_LOG_RATIO
                 known += 1
         deviations[i] = total / known
     return deviations
@@ -82,11 +99,11 @@ def weekday_share(values: Floats, days: Ints) -> Floats:
     shares = np.empty(days.size)
     for i in range(days.size):
         total = known = same = same_known = 0.0
-        for near in range(days[i] - 21, days[i] + 22):
+        for near in range(days[i] - NEARBY_DAYS, days[i] + NEARBY_DAYS + 1):
             if near != days[i] and not np.isnan(values[near]):
                 total += values[near]
                 known += 1
-        for twin in range(days[i] - 21, days[i] + 22, 7):
+        for twin in range(days[i] - NEARBY_DAYS, days[i] + NEARBY_DAYS + 1, 7):
             if twin != days[i] and not np.isnan(values[twin]):
                 same += values[twin]
                 same_known += 1

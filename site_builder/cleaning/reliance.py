@@ -8,7 +8,9 @@ from site_builder.arrays import Bools, Floats
 from site_builder.cleaning.model import Notes, Repair
 
 WINDOW_DAYS = 7
+# Judgements, not fitted, of when revisions would make up a trend.
 _FREQUENT_REVISIONS = 3  # in two weeks
+_WITHDRAWN_SHARE = 0.5  # of those weeks' cases
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,7 @@ def often_revised(reported: Floats, cases: Floats, notes: Notes) -> Bools:
         _trailing_sum(np.nan_to_num(values), 2 * WINDOW_DAYS)
         for values in (revised.astype(np.float64), np.where(revised, -reported, 0), cases)
     )
-    often: Bools = (count >= _FREQUENT_REVISIONS) & (2 * withdrawn >= used)
+    often: Bools = (count >= _FREQUENT_REVISIONS) & (withdrawn >= _WITHDRAWN_SHARE * used)
     return often
 
 

@@ -7,8 +7,11 @@ from site_builder.cleaning.ledger import Ledger, days_of, sum_per_run
 from site_builder.cleaning.model import Repair
 from site_builder.cleaning.neighbours import mean_between
 
-SHORTEST_TILTED = 5
+# Judgements, not fitted. Set so that weekly batches follow steady growth without steps.
+SHORTEST_TILTED = 5  # days
+LONGEST_TILTED_AT_END = 14  # days, where only one side gives the trend
 STEEPEST = 0.2  # growth a day
+LARGEST_TILT = 2  # in the log count, over a whole block
 
 
 def spread(ledger: Ledger, starts: Ints, stops: Ints) -> None:
@@ -42,9 +45,10 @@ def follow_trend(ledger: Ledger) -> None:
         # The harmonic mean stays near the gentler slope, and is 0 at a peak or trough.
         slope = np.where(rise_in * rise_out > 0, 2 / (1 / rise_in + 1 / rise_out), 0)
     one_side = np.fmax(rise_in, rise_out)
-    at_end = (np.isnan(rise_in) | np.isnan(rise_out)) & np.isfinite(one_side) & (lengths <= 14)
+    at_end = (np.isnan(rise_in) | np.isnan(rise_out)) & np.isfinite(one_side)
+    at_end &= lengths <= LONGEST_TILTED_AT_END
     slope = np.where(at_end, one_side, slope)
-    limit = np.minimum(STEEPEST, 2 / lengths)
+    limit = np.minimum(STEEPEST, LARGEST_TILT / lengths)
     days = days_of(starts, stops)
     shape = np.exp(
         np.repeat(np.clip(slope, -limit, limit), lengths) * (days - np.repeat(starts, lengths))

@@ -10,12 +10,13 @@ from site_builder.cleaning.ledger import days_of, runs
 from site_builder.cleaning.model import Cleaned, Notes, Repair
 from site_builder.cleaning.neighbours import mean_between
 
+# Judgements, not fitted. The last two decide only which days of a sum count as repaired.
 SHARE_DAYS = 14  # over which a part's share is measured, before its counts end
 FADE_DAYS = 56  # over which its stand-in shrinks to nothing
 LOOK_BACK = SHARE_DAYS + FADE_DAYS
-TOO_MUCH_UNKNOWN = 1 / 3
+TOO_MUCH_UNKNOWN = 1 / 3  # of a day's count, from which the sum is unknown
 MATERIAL_SPAN = 1.25  # a fifth of the day's count is estimated, or somewhat more of it is spread
-MATERIAL_CHANGE = 0.05
+MATERIAL_CHANGE = 0.05  # of the count, against the published sum
 
 
 class Sum:
@@ -53,7 +54,8 @@ class Sum:
         estimated = self._estimated + cases - self._total
         mostly_estimated = 2 * estimated > cases - self._informative
         notes = np.where(mostly_estimated, Repair.PARTS_ESTIMATED, Repair.PARTS_REPAIRED)
-        notes = np.where(unknown, reasons, notes * (span > 1))
+        notes = np.where(span > 1, notes, Repair.NONE)
+        notes = np.where(unknown, reasons, notes)
         return Cleaned(cases, notes.astype(np.uint8), span)
 
     def _missing_shares(self) -> tuple[Floats, Floats, Notes]:

@@ -10,6 +10,7 @@ from site_builder.cleaning.series import apply_rules
 
 # A day's repair depends on the spread counts of this many days before it; those depend on where
 # the silence that they are in began; and that depends on this many days of reports before it.
+# Neither is tuned to counts: a property test holds each version to a repair of the data cut there.
 _SPREAD_DAYS = 56
 _REPORT_DAYS = 128
 

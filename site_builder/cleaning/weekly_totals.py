@@ -5,9 +5,11 @@ import numpy as np
 from site_builder.arrays import Floats, as_daily_counts
 from site_builder.errors import InputError
 
+# The rounds and the ratio are judgements, not fitted. They shape a week but never change its total.
 _ROUNDS = 8
 REACH_WEEKS = 2 * _ROUNDS + 1  # no week further away has a part in the shape of a week
 _STEEPEST_RATIO = 20.0  # between neighbouring weeks, as far as the curve's shape follows them
+_TINY = 1e-9  # cases; keeps the log of an empty week finite
 
 
 def daily_from_weekly(reported: Floats) -> Floats:
@@ -37,7 +39,7 @@ def daily_from_weekly(reported: Floats) -> Floats:
 def spread_weeks(totals: Floats) -> Floats:
     """A row of seven days for each week. An unknown week parts the curve."""
     floor = np.fmax(*neighbours(totals)) / _STEEPEST_RATIO
-    targets = np.log(np.maximum(totals, np.fmax(floor, 1e-9)))
+    targets = np.log(np.maximum(totals, np.fmax(floor, _TINY)))
     knots = targets.copy()
     for _ in range(_ROUNDS):
         days = np.exp(_curve(knots))

@@ -9,12 +9,17 @@ from site_builder.cleaning.rules.silences import COLLAPSE
 from site_builder.cleaning.versions import as_published, unknown_days
 from site_builder.cleaning.weekly_totals import REACH_WEEKS, neighbours, spread_weeks
 
+# Judgements, not fitted. The tests hold a simulated season untouched in each of its weeks.
+BOUNCE_RATIO = 1.5  # to the usual count, for the week that cancels a negative one
 NEVER_NEXT_TO_ZERO = 50.0  # cases a week, on each known side of it
-SMALLEST_BACKLOG = 100.0  # cases too many
-BACKLOG_RATIO = 5.0  # to the largest of two weeks on either side; twice that in the last week
-CLEARING_RATIO = 3.0  # to the two weeks before, if the two after it collapse
-LONGEST_SPREAD = 13  # weeks
+CATCH_UP_SHARE = 0.5  # of the missing weeks' cases, which the next week must hold
+LONGEST_SPREAD = 13  # weeks: a quarter of a year
 PENDING_WEEKS = 3
+SMALLEST_BACKLOG = 100.0  # cases too many
+BACKLOG_RATIO = 5.0  # to the largest of two weeks on either side
+LAST_WEEK_MARGIN = 2  # times that ratio in the last week, which may start a wave
+CLEARING_RATIO = 3.0  # to the two weeks before, if the two after it collapse, as R then would
+ZERO_OFFSET = 0.5  # cases, so that a zero does not settle a geometric mean
 
 
 def clean_weeks(reported: Floats, sure: Bools, excluded: Bools, raw: bool) -> Cleaned:
@@ -69,9 +74,9 @@ def _repair(weeks: Cleaned, totals: Floats, sure: Bools, excluded: Bools) -> Non
     _settle_gaps(weeks, (weeks.cases == 0) & (totals == 0) & ~sure)
     _discard(weeks, _backlogs(weeks.cases), Repair.BACKLOG)
 
-    before, after = neighbours(weeks.cases + 0.5)  # so that a zero does not settle it
+    before, after = neighbours(weeks.cases + ZERO_OFFSET)
     alone = np.isnan(weeks.cases) & ~np.isnan(before + after)
-    weeks.cases[alone] = np.maximum(np.sqrt(before * after)[alone] - 0.5, 0)
+    weeks.cases[alone] = np.maximum(np.sqrt(before * after)[alone] - ZERO_OFFSET, 0)
     weeks.notes[alone & (weeks.notes == Repair.UNKNOWN)] = Repair.FILLED
 
 
@@ -93,7 +98,7 @@ def _share_bounce(weeks: Cleaned, week: int, negative: float) -> None:
     for partner in sorted((week - 1, week + 1), key=lambda near: -np.fmax(_count(weeks, near), 0)):
         start, count = min(week, partner), _count(weeks, partner)
         usual = np.fmax(_count(weeks, start - 1), _count(weeks, start + 2))
-        if count + negative >= 0 and not count < 1.5 * usual and weeks.span[partner] == 7:
+        if count + negative >= 0 and not count < BOUNCE_RATIO * usual and weeks.span[partner] == 7:
             _share(weeks, start, start + 2, count + negative, Repair.BOUNCE)
             return
 
@@ -114,7 +119,7 @@ def _settle_gaps(weeks: Cleaned, zero: Bools) -> None:
             usual = before * (_count(weeks, stop + 1) / before) ** ((length + 1) / (length + 2))
             if np.isnan(usual) and zeros.size:  # after a blank, a rise is taken as real
                 usual = before
-            if report >= usual * (1 + length / 2) and length < LONGEST_SPREAD:
+            if report >= usual * (1 + length * CATCH_UP_SHARE) and length < LONGEST_SPREAD:
                 _share(weeks, start, stop + 1, report, Repair.CATCH_UP)
             else:
                 _discard(weeks, slice(start, stop), Repair.UNKNOWN)
@@ -123,7 +128,7 @@ def _settle_gaps(weeks: Cleaned, zero: Bools) -> None:
 def _backlogs(totals: Floats) -> Bools:
     (before, after), (earlier, later) = neighbours(totals), neighbours(totals, 2)
     past, future = np.fmax(before, earlier), np.fmax(after, later)
-    largest = np.where(np.isnan(future), 2 * past, np.fmax(past, future))
+    largest = np.where(np.isnan(future), LAST_WEEK_MARGIN * past, np.fmax(past, future))
     # In the last week, a rise out of next to nothing may be the start of an outbreak.
     judged = ~np.isnan(past) & ((past >= NEVER_NEXT_TO_ZERO) | ~np.isnan(future))
     # An outbreak tails off. A peak with next to nothing after it is an office clearing its desk.

@@ -5,18 +5,49 @@ import numpy as np
 from site_builder.arrays import Floats, Ints
 from site_builder.cleaning.ledger import Ledger, days_of, sum_per_run
 from site_builder.cleaning.model import Repair
-from site_builder.cleaning.neighbours import expected, mean_between, scatter
+from site_builder.cleaning.neighbours import expected, latest_and_week_before, mean_between, scatter
 from site_builder.cleaning.spreading import spread
 from site_builder.jit import kernel
 
-SMALLEST = 25.0  # cases too many, in the steadiest series; a cluster can make fewer
-SMALLEST_OUT_OF_NOTHING = 100.0
-RATIOS = (3.0, 10.0)  # to the expected count, in the steadiest and in the noisiest series
-DEVIATIONS = 6.0
-OUTWEIGHS = 3.0  # times all the cases of the week before and the week after
-LONG_BLOCK = 5
-LONGEST_DIP = 13
+# All of these are judgements, made on the built-in sources and on simulated outbreaks. None was
+# fitted (docs/repairs.md, "What chose the thresholds").
+
+# Spikes, and their ratio to the days around them. More is asked at the end of a series, so that
+# the latest day of a fast wave is not taken for one.
+MOST_REPORTS = 3  # in a row
+HEIGHT, HEIGHT_AT_END = 1.5, 2  # of one report
+RUN_HEIGHT, RUN_HEIGHT_AT_END = 2, 7  # of the lowest of several
+TAIL_RATIO, TAIL_CASES = 2, 5  # the week after several may reach this line over the week before
+LONG_BLOCK = 5  # days that share a report, from which it is compared with weekly means
+BLOCK_HEIGHT, BLOCK_HEIGHT_AT_END = 4, 10
+RECENT_BLOCK = 14  # days; a longer block is not taken for the start of a wave
+TOP_DISCOUNT = 3  # divides the largest day, where it stands beside weekly means
+SECOND_HEIGHT = 6  # to the second largest day, from which the largest may be another backlog
+SECOND_DISCOUNT = 2  # divides that height
 LONGEST_SKIP = 14  # unknown days after a spike, beyond which it counts as the last report
+
+# The ratio to the expected count.
+RATIOS = (3.0, 10.0)  # in the steadiest and in the noisiest series
+RATIO_AT_END = 4
+DEVIATIONS = 6.0  # of the noise
+LEAST_EXPECTED = 0.5  # of the level
+WAVE_GROWTH = 2  # in a week
+OUTWEIGHS = 3.0  # times all the cases of the week before and the week after
+
+# Cases too many. Set so that a cluster in a small region stays.
+SMALLEST = 25.0  # in the steadiest series
+SMALLEST_PER_VARIANCE = 100  # more, times the square of the noise
+SMALLEST_OUT_OF_NOTHING = 100.0  # or with the shoulders of a cluster
+SMALLEST_WITHOUT_TRACE = 50.0  # out of nothing, and with next to nothing after it
+NOTHING = 1  # cases a day, under which a spike comes out of nothing
+SHOULDER_RATIO = 4  # to the level
+TRACE_PARTS = 10  # a cluster leaves one of so many parts of its cases around its peak
+
+# A dip before a spike, which makes it a late report.
+LONGEST_DIP = 13  # days
+DIP_SHARE = 0.5  # of the level, which each of its days stays under
+DIP_EXPLAINS = 0.5  # of the excess
+DIP_ROUNDS = 2  # one batch, once spread, shows the dip before the next
 
 
 def remove_backlogs(ledger: Ledger) -> None:
@@ -28,7 +59,7 @@ def remove_backlogs(ledger: Ledger) -> None:
     stops = ends[starts]
     excess = _excess(ledger, starts, stops, heights[starts])
     starts, stops, excess = starts[excess > 0], stops[excess > 0], excess[excess > 0]
-    for _ in range(2):  # one batch, once spread, shows the dip before the next
+    for _ in range(DIP_ROUNDS):
         dips = _dips(ledger, starts, stops, excess)
         if not dips.any():
             break
@@ -47,20 +78,24 @@ def _excess(ledger: Ledger, starts: Ints, stops: Ints, heights: Floats) -> Float
     others[days] = np.nan
     level = mean_between(others, starts - 7, stops + 7)
     long = ledger.block[starts] >= LONG_BLOCK
-    usual = np.fmax(sum_per_run(expected(others, days), lengths), level * lengths / 2)
+    usual = np.fmax(sum_per_run(expected(others, days), lengths), level * lengths * LEAST_EXPECTED)
     # With nothing to compare it with, a report is only doubted after a long silence.
     usual[np.isnan(usual) & (ledger.notes[starts - 1] == Repair.UNKNOWN) & ~long] = 0
     total = sum_per_run(ledger.cases[days], lengths)
     noise = scatter(others, starts)
     ratio = np.clip(np.exp(DEVIATIONS * noise / np.sqrt(lengths)), *RATIOS)
     at_end = np.isnan(mean_between(others, stops, stops + LONGEST_SKIP + 7))
-    ratio[at_end] = np.maximum(ratio[at_end], 4)  # it may be the start of a wave
+    ratio[at_end] = np.maximum(ratio[at_end], RATIO_AT_END)  # it may be the start of a wave
     usual = np.where(at_end & ~long, np.fmax(usual, _in_a_wave(others, starts, stops)), usual)
-    smallest = np.where(level >= 1, SMALLEST + 100 * noise**2, SMALLEST_OUT_OF_NOTHING)
+    with_noise = SMALLEST + SMALLEST_PER_VARIANCE * noise**2
+    smallest = np.where(level >= NOTHING, with_noise, SMALLEST_OUT_OF_NOTHING)
     # A small cluster shows on the days beside its peak, and leaves some cases in the week after.
-    shoulders = np.fmax(others[starts - 1], others[stops]) >= np.maximum(4 * level, total / 10)
+    trace = total / TRACE_PARTS
+    shoulders = np.fmax(others[starts - 1], others[stops]) >= np.maximum(
+        SHOULDER_RATIO * level, trace
+    )
     smallest[shoulders] = np.maximum(smallest[shoulders], SMALLEST_OUT_OF_NOTHING)
-    smallest[~at_end & (level < 1) & (14 * level <= total / 10)] = SMALLEST_OUT_OF_NOTHING / 2
+    smallest[~at_end & (level < NOTHING) & (14 * level <= trace)] = SMALLEST_WITHOUT_TRACE
     found = (total >= ratio * usual) & (total - usual >= smallest * np.sqrt(lengths))
     # Over several days a backlog is lower, but it still outweighs the weeks on both sides.
     outweighs = ~at_end & (total >= OUTWEIGHS * 14 * level)
@@ -69,10 +104,10 @@ def _excess(ledger: Ledger, starts: Ints, stops: Ints, heights: Floats) -> Float
 
 def _in_a_wave(cases: Floats, starts: Ints, stops: Ints) -> Floats:
     """Each run's total a week before, grown like the three days before it, if they doubled."""
-    latest = mean_between(cases, starts - 3, starts)
-    growth = latest / np.maximum(mean_between(cases, starts - 10, starts - 7), 1)
+    latest, earlier = latest_and_week_before(cases, starts)
+    growth = latest / np.maximum(earlier, 1)
     week_before = mean_between(cases, starts - 7, stops - 7) * (stops - starts)
-    return np.where(growth >= 2, week_before * growth, np.nan)
+    return np.where(growth >= WAVE_GROWTH, week_before * growth, np.nan)
 
 
 def _dips(ledger: Ledger, starts: Ints, stops: Ints, excess: Floats) -> Ints:
@@ -83,10 +118,11 @@ def _dips(ledger: Ledger, starts: Ints, stops: Ints, excess: Floats) -> Ints:
     firsts = starts[:, None] - lengths
     level = mean_between(cases, firsts.ravel() - 7, firsts.ravel()).reshape(firsts.shape)
     counts = np.where(ledger.sure[firsts], np.nan, cases[firsts])
-    low = np.maximum.accumulate(counts, axis=1) < level / 2
+    low = np.maximum.accumulate(counts, axis=1) < level * DIP_SHARE
     whole_blocks = (ledger.span[firsts] == 1) | (ledger.block[firsts] > 0)
     shortfall = np.where(low & whole_blocks, level * lengths - np.cumsum(counts, axis=1), 0)
-    return np.where(shortfall.max(axis=1) >= excess / 2, shortfall.argmax(axis=1) + 1, 0)
+    explains = shortfall.max(axis=1) >= excess * DIP_EXPLAINS
+    return np.where(explains, shortfall.argmax(axis=1) + 1, 0)
 
 
 @kernel
@@ -96,9 +132,9 @@ def _find_spikes(cases: Floats, block: Ints, ends: Ints, heights: Floats) -> Non
     while start < cases.size:
         stop = start + max(block[start], 1)
         low = cases[start]
-        if low * (stop - start) >= SMALLEST and not low < 1.5 * cases[start - 1]:
+        if low * (stop - start) >= SMALLEST and not low < HEIGHT * cases[start - 1]:
             end = stop
-            for reports in range(1, 4):
+            for reports in range(1, MOST_REPORTS + 1):
                 height = _height(cases, start, end, low, reports)
                 if height > 0:
                     ends[start], heights[start], stop = end, height, end
@@ -132,11 +168,13 @@ def _height(cases: Floats, start: int, stop: int, low: float, reports: int) -> f
     height = rate / max(top, 1.0)
     if reports > 1:
         # An outbreak tails off; after a backlog, counts are as before.
-        alone = before >= 0 and after <= 2 * before + 5
-        return height if alone and low >= (7 if at_end else 2) * top else 0.0
+        alone = before >= 0 and after <= TAIL_RATIO * before + TAIL_CASES
+        needed = RUN_HEIGHT_AT_END if at_end else RUN_HEIGHT
+        return height if alone and low >= needed * top else 0.0
     if stop - start >= LONG_BLOCK:  # an average, so it is compared with averages
-        height = rate / max(week_before / 7, week_after / 7, top / 3, 1.0)
-        return height if height >= (10 if at_end and stop - start <= 14 else 4) else 0.0
-    if rate >= 6 * second >= 0:  # the largest may be another backlog
-        height = max(height, rate / max(second, 1.0) / 2)
-    return height if height >= (2 if at_end else 1.5) else 0.0
+        height = rate / max(week_before / 7, week_after / 7, top / TOP_DISCOUNT, 1.0)
+        needed = BLOCK_HEIGHT_AT_END if at_end and stop - start <= RECENT_BLOCK else BLOCK_HEIGHT
+        return height if height >= needed else 0.0
+    if second >= 0 and rate >= SECOND_HEIGHT * second:
+        height = max(height, rate / max(second, 1.0) / SECOND_DISCOUNT)
+    return height if height >= (HEIGHT_AT_END if at_end else HEIGHT) else 0.0

@@ -9,8 +9,28 @@ from site_builder.cleaning.neighbours import expected, mean_between, scatter
 from site_builder.cleaning.rules.silences import SMALLEST_LOST
 from site_builder.cleaning.spreading import spread
 
-LONGEST_SPREAD = 92
+# All of these are judgements, made on the built-in sources and on simulated outbreaks. None was
+# fitted (docs/repairs.md, "What chose the thresholds").
+
+LONGEST_SPREAD = 92  # days: a quarter of a year
 BATCH_WAIT = 4  # days without a report on both sides, which make a report a batch
+BULK_RATIO = 2  # of a batch's second part to its first, from which the second is its day
+LONGEST_FIRST_WAIT = 13  # days before a batch out of nothing
+AROUND_DAYS = 14  # on each side of a gap, for the level and for other missed reports
+
+# A report after blanks must clearly hold their cases.
+CLEAR_SHARE = 0.6  # of the missing cases
+CLEAR_CASES = 10
+CLEAR_DEVIATIONS = 3  # of the noise
+
+# A report after zeros must clearly lack them. The missing cases are divided by these.
+LOST_PARTS = 4  # what its excess stays under
+TOKEN_PARTS = 10  # what a token report stays under, as after a holiday, when R would collapse
+
+# After a long gap, spreading must not give a level that is lower by these factors.
+BELOW_BOTH_SIDES = 4
+BELOW_BEFORE = 10
+LONGEST_BEFORE = 35  # days that give the level before; must stay within the ledger's margin
 
 
 def spread_catch_ups(ledger: Ledger, quiet: Bools, silent: Bools) -> None:
@@ -47,8 +67,8 @@ def _pool_neighbours(ledger: Ledger, quiet: Bools, missed: Bools) -> None:
         if waits.all() and ledger.inside[stop]:
             # A weekly batch that began on time covers a week, whenever its remainder came.
             day = first if first - start == 6 else stop - 1
-        elif reports[first + 1] > 2 * cases[first]:  # the bulk came a day after reports resumed
-            day, stop = first + 1, first + 2
+        elif reports[first + 1] > BULK_RATIO * cases[first]:
+            day, stop = first + 1, first + 2  # the bulk came a day after reports resumed
         else:
             continue
         total = np.nansum(cases[first:stop])
@@ -83,13 +103,14 @@ def _stands_out(ledger: Ledger, missed: Bools, starts: Ints, stops: Ints, blank:
     usual = expected(ordinary, stops)
     missing = (stops - starts) * mean_between(ordinary, starts - 7, stops + 8)
     excess = cases[stops] - usual
-    clear = (excess >= 0.6 * missing) & (excess >= 10)
-    clear &= cases[stops] >= usual * np.exp(3 * scatter(ordinary, stops))
+    clear = (excess >= CLEAR_SHARE * missing) & (excess >= CLEAR_CASES)
+    clear &= cases[stops] >= usual * np.exp(CLEAR_DEVIATIONS * scatter(ordinary, stops))
     late = np.fmax(cases[stops + 1] - expected(ordinary, stops + 1), 0)
-    others = mean_between(missed.astype(np.float64), starts - 14, stops + 14)
-    patchy = np.rint(others * (stops - starts + 28)) > stops - starts
-    token = cases[stops] + late < missing / 10  # no catch-up, however patchy the reports are
-    lost = (token | ~patchy & (excess + late < missing / 4)) & (missing >= SMALLEST_LOST)
+    others = mean_between(missed.astype(np.float64), starts - AROUND_DAYS, stops + AROUND_DAYS)
+    patchy = np.rint(others * (stops - starts + 2 * AROUND_DAYS)) > stops - starts
+    token = cases[stops] + late < missing / TOKEN_PARTS  # however patchy the reports are
+    too_small = excess + late < missing / LOST_PARTS
+    lost = (token | (too_small & ~patchy)) & (missing >= SMALLEST_LOST)
     return np.where(blank, clear | (np.isnan(usual) & patchy), ~lost)
 
 
@@ -98,9 +119,9 @@ def _fills_long_gap(cases: Floats, starts: Ints, stops: Ints) -> Bools:
     lengths = stops - starts
     rate = mean_between(cases, starts, stops + 1)
     rate = np.where(np.isnan(cases[starts]), cases[stops] / (lengths + 1), rate)
-    before = mean_between(cases, starts - np.clip(lengths + 1, 14, 35), starts)
-    after = mean_between(cases, stops + 1, stops + 15)
-    return ~((rate < np.fmin(before, after) / 4) | (rate < before / 10))
+    before = mean_between(cases, starts - np.clip(lengths + 1, AROUND_DAYS, LONGEST_BEFORE), starts)
+    after = mean_between(cases, stops + 1, stops + 1 + AROUND_DAYS)
+    return ~((rate < np.fmin(before, after) / BELOW_BOTH_SIDES) | (rate < before / BELOW_BEFORE))
 
 
 def _spread_first_batches(ledger: Ledger, starts: Ints, stops: Ints) -> None:
@@ -110,8 +131,8 @@ def _spread_first_batches(ledger: Ledger, starts: Ints, stops: Ints) -> None:
         (stops - starts >= BATCH_WAIT) & (cases[firsts] > 0) & (ledger.span[firsts] < BATCH_WAIT)
     )
     opens &= ~np.isin(firsts, stops)
-    firsts, waits = firsts[opens], np.minimum(stops - starts, 13)[opens]
-    before = firsts[:, None] - np.arange(1, 15)
+    firsts, waits = firsts[opens], np.minimum(stops - starts, LONGEST_FIRST_WAIT)[opens]
+    before = firsts[:, None] - np.arange(1, LONGEST_FIRST_WAIT + 2)
     free = ~(cases[before] > 0) & ~ledger.sure[before] & (ledger.notes[before] != Repair.EXCLUDED)
     empty = np.logical_and.accumulate(free, axis=1)
     room = np.minimum((empty & ledger.inside[before]).sum(axis=1), waits)

@@ -5,13 +5,23 @@ import numpy as np
 from site_builder.arrays import Bools, Ints
 from site_builder.cleaning.ledger import Ledger, runs
 from site_builder.cleaning.model import Repair
-from site_builder.cleaning.neighbours import mean_between
+from site_builder.cleaning.neighbours import latest_and_week_before, mean_between
 from site_builder.cleaning.rules.silences import LONE_REPORT, ended_abruptly, improbable_zeros
 
-# A region has stopped after three times its last wait, but within these numbers of days.
+# All of these are judgements, made on the built-in sources and on simulated outbreaks. None was
+# fitted (docs/repairs.md, "What chose the thresholds").
+
+# A region has stopped after so many times its last wait, but within these numbers of days.
+PENDING_WAITS = 3
 PENDING_DAYS = (14, 28)
+HEIGHT_LEVEL = LONE_REPORT / 2  # cases a day in the last week of an outbreak at its height
+
+# A trickle on the last days, which would otherwise pass for a collapse.
+SHORTEST_BATCH = 3  # days that the batch before it covers
+TRICKLE_SHARE = 0.75  # of that batch's daily rate, which no day of a trickle exceeds
 DROP = 4.0  # overnight, against the same weekdays a week before
 SMALLEST_DROP = 50.0  # cases a day
+SHORTEST_DROP = 2  # days
 
 
 def end_at_last_report(ledger: Ledger, quiet: Bools) -> None:
@@ -21,7 +31,7 @@ def end_at_last_report(ledger: Ledger, quiet: Bools) -> None:
     last = ~ledger.inside[stops] & ledger.inside[starts - 1]
     starts, stops = starts[last], stops[last]
     level = mean_between(cases, starts - 7, starts)
-    at_its_height = (cases[starts - 1] >= LONE_REPORT) & (2 * level >= LONE_REPORT)
+    at_its_height = (cases[starts - 1] >= LONE_REPORT) & (level >= HEIGHT_LEVEL)
     silent = np.where(
         stops - starts < 7,
         improbable_zeros(ledger, quiet, starts, stops, level),
@@ -48,12 +58,12 @@ def _trickles_after_batches(ledger: Ledger) -> tuple[Ints, Ints]:
     latest = np.diff(series, append=-1) != 0
     starts, stops = ends[latest], ledger.stops[series[latest]]
     recent = stops - starts <= PENDING_DAYS[1]
-    recent &= _after_batches(ledger, starts) & (ledger.span[starts - 1] >= 3)
+    recent &= _after_batches(ledger, starts) & (ledger.span[starts - 1] >= SHORTEST_BATCH)
     starts, stops = starts[recent], stops[recent]
     days = np.minimum(starts[:, None] + np.arange(PENDING_DAYS[1]), stops[:, None])
     since, rate = ledger.cases[days], ledger.cases[starts - 1]
     trickle = (since > 0).any(axis=1) & ~ledger.sure[days].any(axis=1)
-    trickle &= ~(since > 0.75 * rate[:, None]).any(axis=1)
+    trickle &= ~(since > TRICKLE_SHARE * rate[:, None]).any(axis=1)
     return starts[trickle], stops[trickle]
 
 
@@ -65,12 +75,11 @@ def _sudden_drops(ledger: Ledger) -> tuple[Ints, Ints]:
     low = (counts * DROP <= week_before) & ~ledger.sure[days]
     lengths = low.argmin(axis=1)
     starts = stops - lengths
+    latest, earlier = latest_and_week_before(cases, starts)
     with np.errstate(divide="ignore", invalid="ignore"):
-        growth = mean_between(cases, starts - 3, starts) / mean_between(
-            cases, starts - 10, starts - 7
-        )
+        growth = latest / earlier
     usual = mean_between(cases, starts - 7, stops - 7) * np.minimum(growth, 1)
-    sudden = (lengths >= 2) & (usual >= SMALLEST_DROP)
+    sudden = (lengths >= SHORTEST_DROP) & (usual >= SMALLEST_DROP)
     span = ledger.span[starts]
     sudden &= (span == 1) | (span == np.inf) | (ledger.block[starts] > 0)  # whole reports only
     sudden &= mean_between(cases, starts, stops) * DROP <= usual
@@ -85,6 +94,6 @@ def _after_batches(ledger: Ledger, starts: Ints) -> Bools:
 
 def _await(ledger: Ledger, starts: Ints, stops: Ints) -> None:
     last_wait = np.where(np.isfinite(ledger.span[starts - 1]), ledger.span[starts - 1], 1)
-    overdue = stops - starts > np.clip(3 * last_wait, *PENDING_DAYS)
+    overdue = stops - starts > np.clip(PENDING_WAITS * last_wait, *PENDING_DAYS)
     ledger.discard(starts[~overdue], stops[~overdue], Repair.PENDING)
     ledger.discard(starts[overdue], stops[overdue], Repair.STOPPED)

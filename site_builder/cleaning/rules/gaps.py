@@ -7,8 +7,9 @@ from site_builder.cleaning.ledger import Ledger, days_of, runs
 from site_builder.cleaning.model import Cleaned, Repair
 from site_builder.cleaning.neighbours import expected
 
-LONGEST_FILLED = 7
-LONGEST_FILLED_AT_END = 3
+# Judgements, not fitted.
+LONGEST_FILLED = 7  # days
+LONGEST_FILLED_AT_END = 3  # fewer, as only one side is known
 
 
 def fill_short_gaps(ledger: Ledger) -> None:

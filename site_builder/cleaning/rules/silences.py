@@ -7,17 +7,52 @@ from site_builder.cleaning.ledger import Ledger, days_of, runs, sum_per_run
 from site_builder.cleaning.neighbours import mean_between, scatter, weekday_share
 from site_builder.jit import kernel
 
+# All of these are judgements, made on the built-in sources and on simulated outbreaks. None was
+# fitted (docs/repairs.md, "What chose the thresholds").
+
+# Counts that are as good as none, so that a token report does not hide a missed one.
 NEGLIGIBLE = 0.02  # of the level on both sides: as good as no report
-SURPRISE = 13.0  # minus the log probability at which zeros are no longer put down to chance
-ESTABLISHED = 5.0  # cases a day, from which an outbreak does not end overnight
-NEVER_NEXT_TO_ZERO = 200.0  # cases, on both sides of it
-LONE_REPORT = 20.0  # cases, which do not come on one day with none before or after
-SMALLEST_LUMP = 5.0  # cases, after two days without any
+FAR_LARGER_DAYS = 3  # in the week before, as one or two may be backlogs
 COLLAPSE = 25.0  # no outbreak shrinks by this factor overnight
 SMALLEST_COLLAPSE = 60.0  # cases a day
+FIRST_FALL = 2  # the factor by which a collapse falls on its first day, at least
+RECOVERY = 2  # times the top of its first week: a larger count ends a collapse
 LONGEST_COLLAPSE = 28  # days, after which the low counts are taken as the new level
+
+# Zeros that chance does not explain. Strict, so that a small district keeps its true zeros.
+SURPRISE = 13.0  # minus the log probability at which zeros are no longer put down to chance
+LONGEST_TESTED = 28  # days of a run, and days before it that give the level
+DISPERSION_MARGIN = 1.5  # on the ratio of variance to mean, as it is measured without the zeros
+LEAST_DISPERSION = 1.5
+CLUSTER_DISPERSION = 12  # the most that clusters explain
+UNEVEN_REPORTING = 0.15  # the most that uneven reporting adds to it, per case a day
+EMPTY_WEEKDAY_WEIGHT = 2  # a weekday that is as good as empty adds to the evidence
+TOKEN_WEIGHT = 0.5  # a day with next to no cases is weaker evidence than one with none
+NEVER_NEXT_TO_ZERO = 200.0  # cases, on both sides of it
 SMALLEST_LOST = 50.0  # cases; fewer are not worth making up
-BUSY_WEEK = 25.0  # cases, on five days or more
+CATCH_UP_RATIO = 1.5  # to the level, from which a report makes up for even a few cases
+SMALLEST_LONG_LOSS = 30  # cases missing over a week or more
+LONGEST_PAUSE = 21  # days between two busy weeks
+BUSY_WEEK = 25.0  # cases
+BUSY_DAYS = 5  # of that week have a case
+
+# How outbreaks do not end. Set so that one that dwindles away keeps its zeros.
+PAST_DAYS = 35  # before the silence; must stay within the ledger's margin
+ESTABLISHED = 5.0  # cases a day, from which an outbreak does not end overnight
+SAME_LEVEL = 3  # the last week and the weeks before it are alike within this factor
+LONE_REPORT = 20.0  # cases, which do not come on one day with none before or after
+LONE_AFTER_DAYS = 4  # without a case
+STEADY_DAYS = 31  # of the past days have a case
+STEADY_SILENCE = 21  # days, from which such a trickle is taken to have stopped
+LAST_DAYS = 3  # show whether an outbreak dwindled,
+DWINDLING_DAYS = 14  # against the median of the rest of these
+DWINDLED_TO = 1.5 * ESTABLISHED  # cases a day
+DWINDLED_BY = 3  # the factor by which they fell
+
+# Sporadic lumps, after which a silence would otherwise read as the outbreak's end.
+SMALLEST_LUMP = 5.0  # cases, after two days without any
+FEWEST_LUMPS = 3
+LUMPED_SHARE = 0.75  # of the past days' cases
 
 
 def quiet_days(ledger: Ledger) -> Bools:
@@ -36,7 +71,7 @@ def silent_days(ledger: Ledger, quiet: Bools) -> Bools:
     starts, stops = starts[closed], stops[closed]
     lengths = stops - starts
     # A report that was lost, on either side, may have been the week's only one.
-    reach = np.clip(lengths + 1, 7, 28) + 7 * np.isnan(cases[starts - 1])
+    reach = np.clip(lengths + 1, 7, LONGEST_TESTED) + np.where(np.isnan(cases[starts - 1]), 7, 0)
     before = mean_between(cases, starts - reach, starts)
     caught_up = cases[stops] / (lengths + 1)
     after = np.maximum(caught_up, mean_between(cases, stops, stops + 7) * (lengths < 7))
@@ -44,14 +79,18 @@ def silent_days(ledger: Ledger, quiet: Bools) -> Bools:
     level[np.isnan(before) & (lengths >= 7)] = 0  # before the first case
     silent = improbable_zeros(ledger, quiet, starts, stops, level)
     # A few cases missing, and no report that makes up for them: a lull.
-    silent &= (lengths >= 7) | (level * lengths >= SMALLEST_LOST) | ~(cases[stops] < 1.5 * level)
+    silent &= (
+        (lengths >= 7)
+        | (level * lengths >= SMALLEST_LOST)
+        | ~(cases[stops] < CATCH_UP_RATIO * level)
+    )
     silent |= np.minimum(cases[starts - 1], cases[stops]) >= NEVER_NEXT_TO_ZERO
     # Over weeks, a low level adds up to a surprise although outbreaks do pause.
     long = np.flatnonzero(lengths >= 7)
-    silent[long] &= np.fmin(before, caught_up)[long] * (lengths[long] + 1) >= 30
+    silent[long] &= np.fmin(before, caught_up)[long] * (lengths[long] + 1) >= SMALLEST_LONG_LOSS
     silent[long] |= ended_abruptly(cases, starts[long], stops[long])
     # An outbreak that has paused for a week does not resume at full strength.
-    paused = long[lengths[long] <= 21]
+    paused = long[lengths[long] <= LONGEST_PAUSE]
     silent[paused] |= _busy_week(cases, starts[paused] - 7) & _busy_week(cases, stops[paused])
     mask = np.zeros_like(quiet)
     mask[days_of(starts[silent], stops[silent])] = True
@@ -61,16 +100,20 @@ def silent_days(ledger: Ledger, quiet: Bools) -> Bools:
 def ended_abruptly(cases: Floats, starts: Ints, stops: Ints) -> Bools:
     """Whether runs of a week or more began in a way in which outbreaks do not end."""
     latest = mean_between(cases, starts - 7, starts)
-    earlier = np.nan_to_num(mean_between(cases, starts - 35, starts - 7))
-    established = (np.minimum(latest, 3 * earlier) >= ESTABLISHED) | (latest >= SMALLEST_COLLAPSE)
-    lone = (cases[starts - 1] >= LONE_REPORT) & (mean_between(cases, starts - 5, starts - 1) == 0)
+    earlier = np.nan_to_num(mean_between(cases, starts - PAST_DAYS, starts - 7))
+    established = (np.minimum(latest, SAME_LEVEL * earlier) >= ESTABLISHED) | (
+        latest >= SMALLEST_COLLAPSE
+    )
+    lead_up = mean_between(cases, starts - 1 - LONE_AFTER_DAYS, starts - 1)
+    lone = (cases[starts - 1] >= LONE_REPORT) & (lead_up == 0)
     # A small outbreak that fades out first has days without a case.
-    past = cases[starts[:, None] - np.arange(1, 36)]
-    steady = (past[:, :7] > 0).all(axis=1) & ((past > 0).sum(axis=1) >= 31)
-    steady &= (3 * latest >= earlier) & (stops - starts >= 21)
+    past = cases[starts[:, None] - np.arange(1, PAST_DAYS + 1)]
+    steady = (past[:, :7] > 0).all(axis=1) & ((past > 0).sum(axis=1) >= STEADY_DAYS)
+    steady &= (SAME_LEVEL * latest >= earlier) & (stops - starts >= STEADY_SILENCE)
     # A larger one that is stamped out dwindles to a few cases a day.
-    last, before = past[:, :3].mean(axis=1), np.sort(past[:, 3:14], axis=1)[:, 5]
-    dwindled = (last < 1.5 * ESTABLISHED) & (3 * last <= before) & (before < SMALLEST_COLLAPSE)
+    last, rest = past[:, :LAST_DAYS].mean(axis=1), past[:, LAST_DAYS:DWINDLING_DAYS]
+    before = np.sort(rest, axis=1)[:, rest.shape[1] // 2]  # the median, with unknown days last
+    dwindled = (last < DWINDLED_TO) & (DWINDLED_BY * last <= before) & (before < SMALLEST_COLLAPSE)
     abrupt: Bools = lone | _sporadic(past) | ((established | steady) & ~dwindled)
     return abrupt
 
@@ -79,15 +122,15 @@ def _sporadic(past: Floats) -> Bools:
     """Whether cases lately came in lumps after empty days. Each row runs back in time."""
     days = past[:, :-2]
     lumps = (days >= SMALLEST_LUMP) & (past[:, 1:-1] == 0) & (past[:, 2:] == 0)
-    mostly = np.where(lumps, days, 0).sum(axis=1) >= 0.75 * np.nansum(days, axis=1)
+    mostly = np.where(lumps, days, 0).sum(axis=1) >= LUMPED_SHARE * np.nansum(days, axis=1)
     recent = np.nansum(days[:, :7], axis=1) >= LONE_REPORT
-    sporadic: Bools = (lumps.sum(axis=1) >= 3) & mostly & recent
+    sporadic: Bools = (lumps.sum(axis=1) >= FEWEST_LUMPS) & mostly & recent
     return sporadic
 
 
 def _busy_week(cases: Floats, firsts: Ints) -> Bools:
     week = cases[firsts[:, None] + np.arange(7)]
-    busy: Bools = (week.sum(axis=1) >= BUSY_WEEK) & ((week > 0).sum(axis=1) >= 5)
+    busy: Bools = (week.sum(axis=1) >= BUSY_WEEK) & ((week > 0).sum(axis=1) >= BUSY_DAYS)
     return busy
 
 
@@ -95,21 +138,22 @@ def improbable_zeros(
     ledger: Ledger, quiet: Bools, starts: Ints, stops: Ints, level: Floats
 ) -> Bools:
     """Whether negative binomial counts around ``level`` would hardly ever make each run."""
-    lengths = np.minimum(stops - starts, 28)
+    lengths = np.minimum(stops - starts, LONGEST_TESTED)
     improbable: Bools = level * lengths >= SURPRISE
     tested = np.flatnonzero(improbable)
     starts, lengths, level = starts[tested], lengths[tested], level[tested]
     counts = np.where(quiet & (ledger.span == 1), 0.0, ledger.cases)
-    # The ratio of variance to mean, with a margin, as it is measured without the zeros.
     # Beyond what clusters and uneven reporting explain, scatter is itself a sign of missed days.
-    dispersion = np.clip(1.5 * scatter(counts, starts) ** 2 * level, 1.5, 12 + 0.15 * level)
+    variance_to_mean = DISPERSION_MARGIN * scatter(counts, starts) ** 2 * level
+    most = CLUSTER_DISPERSION + UNEVEN_REPORTING * level
+    dispersion = np.clip(variance_to_mean, LEAST_DISPERSION, most)
     per_day = np.repeat(level * np.log(dispersion) / (dispersion - 1), lengths)
     days = days_of(starts, starts + lengths)
     share = np.ones(days.size)
     short = np.repeat(lengths < 7, lengths)
     share[short] = np.minimum(weekday_share(counts, days[short]), 1)
-    share[share <= NEGLIGIBLE] = 2  # a weekday that is as good as empty adds to the evidence
-    surprise = per_day * share * quiet[days] * np.where(ledger.cases[days] > 0, 0.5, 1)
+    share[share <= NEGLIGIBLE] = EMPTY_WEEKDAY_WEIGHT
+    surprise = per_day * share * quiet[days] * np.where(ledger.cases[days] > 0, TOKEN_WEIGHT, 1)
     improbable[tested] = sum_per_run(surprise, lengths) >= SURPRISE
     return improbable
 
@@ -119,12 +163,13 @@ def _mark_negligible(cases: Floats, quiet: Bools) -> None:
     for day in range(cases.size):
         if not cases[day] > 0:
             continue
-        # Three far larger days, as one or two may be backlogs; and a way back up, if known.
+        # Far larger days before it, and a way back up, if known.
         large = cases[day] / NEGLIGIBLE
         before = 0
         for near in range(day - 7, day):
-            before += cases[near] >= large
-        if before >= 3:
+            if cases[near] >= large:
+                before += 1
+        if before >= FAR_LARGER_DAYS:
             for near in range(day + 1, day + 7):
                 if not cases[near] < large:
                     quiet[day] = True
@@ -133,7 +178,8 @@ def _mark_negligible(cases: Floats, quiet: Bools) -> None:
 @kernel
 def _mark_collapses(cases: Floats, quiet: Bools) -> None:
     for day in range(cases.size):
-        if not (cases[day - 1] * COLLAPSE >= SMALLEST_COLLAPSE and cases[day] < cases[day - 1] / 2):
+        fell = cases[day] < cases[day - 1] / FIRST_FALL
+        if not (fell and cases[day - 1] * COLLAPSE >= SMALLEST_COLLAPSE):
             continue
         top = SMALLEST_COLLAPSE / COLLAPSE
         for near in range(day, day + 7):
@@ -141,9 +187,10 @@ def _mark_collapses(cases: Floats, quiet: Bools) -> None:
                 top = cases[near] if cases[near] > top else np.inf
         before = 0
         for near in range(day - 7, day):
-            before += cases[near] >= top * COLLAPSE
-        if before >= 3:
+            if cases[near] >= top * COLLAPSE:
+                before += 1
+        if before >= FAR_LARGER_DAYS:
             near = day
-            while near < day + LONGEST_COLLAPSE and cases[near] <= 2 * top:
+            while near < day + LONGEST_COLLAPSE and cases[near] <= RECOVERY * top:
                 quiet[near] = True
                 near += 1
