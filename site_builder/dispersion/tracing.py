@@ -136,7 +136,8 @@ def reported_offspring(
     rare = common + np.searchsorted(rare_shares, rng.random(trial.size) * rare_shares[-1])
 
     def cases_in_clusters(least: int) -> Ints:
-        in_rare = np.bincount(trial, rare * (rare >= least), spreaders.size).astype(np.int64)
+        large = np.where(rare >= least, rare, 0)
+        in_rare = np.bincount(trial, large, spreaders.size).astype(np.int64)
         return in_rare + clusters[:, least:common] @ sizes[least:common]
 
     return cases_in_clusters(0), cases_in_clusters(cluster_size)

@@ -4,6 +4,7 @@ One regression gives the centre and another the typical error. Past errors, in u
 give the quantiles, and a running check on their coverage corrects the width.
 """
 
+import math
 from collections import deque
 from dataclasses import dataclass
 
@@ -48,9 +49,9 @@ def atlas_forecast(cases: ArrayLike) -> Floats:
     """
     table, single = _as_table(cases)
     forecaster, quantiles = AtlasForecaster(len(table)), no_forecast(len(table))
-    padded = np.pad(
-        table, ((0, 0), (DAYS_NEEDED - 7 + -table.shape[1] % 7, 0)), constant_values=np.nan
-    )
+    days = table.shape[1]
+    to_whole_weeks = 7 * math.ceil(days / 7) - days
+    padded = np.pad(table, ((0, 0), (DAYS_NEEDED - 7 + to_whole_weeks, 0)), constant_values=np.nan)
     windows = sliding_window_view(padded, DAYS_NEEDED, axis=1)[:, ::7]
     found = np.array(
         [signals(days, np.where(np.isnan(days), np.inf, 1.0), days[:, -7:]) for days in windows]

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from site_builder.arrays import Floats
+from site_builder.delay_spec import LONGEST_DAYS, SHORTEST_DAYS, DelayReader, Gamma
 from site_builder.errors import InputError
 
-_LONGEST_DAYS = 1000
-_KEPT_MASS = 0.9999
-_FORMS = (
+_READER = DelayReader(
+    "Generation time",
     "Use gamma:MEAN,SD in days (gamma:4.7,2.9), the weights of days 1, 2, ... (0.2,0.5,0.3), "
-    "or one of hotz, cereda, seir and johnson."
+    "or one of hotz, cereda, seir and johnson.",
 )
 
 
@@ -50,22 +50,8 @@ def _parse(spec: str | ArrayLike) -> GenerationTime:
     text = spec.strip().lower()
     if text in _NAMED:
         return _NAMED[text]()
-    try:
-        numbers = [float(part) for part in text.removeprefix("gamma:").split(",")]
-    except ValueError:
-        raise _refusal(spec, "this is not a known form") from None
-    if text.startswith("gamma:"):
-        if len(numbers) != 2:
-            raise _refusal(spec, f"a gamma takes 2 numbers, found {len(numbers)}")
-        return _gamma(text, *numbers)
-    if len(numbers) == 1 and numbers[0] != 1:
-        # "5" means five days to its author, but would be read as all transmission on day 1.
-        raise _refusal(spec, "a single number could be a mean or a weight")
-    return _from_weights(text, numbers)
-
-
-def _refusal(spec: str, found: str) -> InputError:
-    return InputError(f"Generation time {spec!r}: {found}. {_FORMS}")
+    parsed = _READER.parse(spec, allow_lone_one=True)
+    return _gamma(text, *parsed) if isinstance(parsed, Gamma) else _from_weights(text, parsed)
 
 
 def _normalised(by_lag: Floats) -> Floats:
@@ -73,15 +59,7 @@ def _normalised(by_lag: Floats) -> Floats:
 
 
 def _from_weights(name: str, values: ArrayLike) -> GenerationTime:
-    try:
-        by_lag = np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise _refusal(name, "the weights are not numbers") from None
-    if by_lag.ndim != 1 or by_lag.size > _LONGEST_DAYS:
-        raise _refusal(name, f"expected a list of at most {_LONGEST_DAYS} weights")
-    if not ((by_lag >= 0).all() and 0 < by_lag.sum() < math.inf):
-        raise _refusal(name, "weights must be finite, 0 or more, and not all 0")
-    weights = _normalised(by_lag)
+    weights = _normalised(_READER.checked_weights(name, values))
     lags = np.arange(weights.size)
     mean = float(lags @ weights)
     return GenerationTime(name, weights, mean, math.sqrt((lags - mean) ** 2 @ weights))
@@ -94,20 +72,17 @@ def _gamma_cdf(x: Floats, shape: float, scale: float) -> Floats:
 
 
 def _cut(name: str, by_lag: Floats) -> Floats:
-    enough = np.cumsum(by_lag) >= _KEPT_MASS
-    if not enough.any():
-        raise _refusal(name, f"it reaches beyond {_LONGEST_DAYS} days")
-    return _normalised(by_lag[: enough.argmax() + 1])
+    return _normalised(by_lag[: _READER.days_kept(name, np.cumsum(by_lag))])
 
 
 def _gamma(name: str, mean: float, sd: float, sd_mean: float = 0.0) -> GenerationTime:
     """Discretise as EpiEstim does (Cori et al. 2013, web appendix 11)."""
-    if not (1 < mean < _LONGEST_DAYS and 1e-3 <= sd < _LONGEST_DAYS):
-        raise _refusal(
-            name, f"the mean must be above 1 day and the sd above 0, both under {_LONGEST_DAYS}"
+    if not (1 < mean < LONGEST_DAYS and SHORTEST_DAYS <= sd < LONGEST_DAYS):
+        raise _READER.refusal(
+            name, f"the mean must be above 1 day and the sd above 0, both under {LONGEST_DAYS}"
         )
     shape, scale = ((mean - 1) / sd) ** 2, sd**2 / (mean - 1)
-    x = np.arange(-1.0, _LONGEST_DAYS + 1)
+    x = np.arange(-1.0, LONGEST_DAYS + 1)
     cdf_integral = x * _gamma_cdf(x, shape, scale) - (mean - 1) * _gamma_cdf(x, shape + 1, scale)
     by_lag = np.maximum(np.diff(cdf_integral, 2), 0)
     return GenerationTime(name, _cut(name, by_lag), mean, sd, sd_mean)
@@ -125,7 +100,7 @@ def _cereda() -> GenerationTime:
 def _seir() -> GenerationTime:
     """A geometric latent period, then a geometric infectious one (Hotz et al., equation 13)."""
     onset, recovery = 1 / 3, 1 / 4
-    waited = np.arange(_LONGEST_DAYS)
+    waited = np.arange(LONGEST_DAYS)
     by_lag = onset * recovery * ((1 - recovery) ** waited - (1 - onset) ** waited)
     variance = (1 - onset) / onset**2 + (1 - recovery) / recovery**2
     weights = _cut("seir", by_lag / (onset - recovery))

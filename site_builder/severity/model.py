@@ -69,9 +69,9 @@ def check_count(name: str, count: float, of: str, total: float, *, whole: bool =
         in_range = isinstance(value, Real) and least <= value <= MOST_PEOPLE
         if not in_range or (is_whole and value % 1):
             found = f"{value:.12g}" if isinstance(value, float) else repr(value)
+            number = "whole number" if is_whole else "number"
             raise InputError(
-                f"{label}: found {found}. Give a {'whole ' * is_whole}number from {least} "
-                f"to {MOST_PEOPLE:,}."
+                f"{label}: found {found}. Give a {number} from {least} to {MOST_PEOPLE:,}."
             )
     if count > total:
         raise InputError(
@@ -94,7 +94,14 @@ class Interval:
 
 
 def flagged(estimate: float, lo: float, hi: float) -> Interval:
-    note = TOO_MANY_DEATHS if estimate > 1 else BELOW_ZERO if lo < 0 else ABOVE_ONE * int(hi > 1)
+    if estimate > 1:
+        note = TOO_MANY_DEATHS
+    elif lo < 0:
+        note = BELOW_ZERO
+    elif hi > 1:
+        note = ABOVE_ONE
+    else:
+        note = ""
     return Interval(float(estimate), float(lo), float(hi), note)
 
 

@@ -141,7 +141,7 @@ def test_a_seed_repeats_and_out_takes_the_place_of_standard_output(tmp_path):
 @pytest.mark.parametrize(
     ("text", "flags", "message"),
     [
-        (csv(), ["--method", "cory"], "Did you mean cori?"),
+        (csv(), ["--method", "cory"], "The nearest name is cori."),
         (csv(), ["--method", "cori", "--exact"], "Add momentum"),
         (csv(), ["--method", "momentum", *FLU], "Give --k"),
         (csv(), ["--k", "0"], "above 0"),

@@ -34,11 +34,11 @@ def ends(interval):
 def test_the_figures_that_ship_are_the_printed_ones(ifr_reference):
     printed = ifr_reference["printed"]
     for index, (code, record) in enumerate(RECORDS.items()):
-        study, table_8 = printed["studies"][code], printed["table8"][code]
-        counts = [study[key] for key in ("population", "tested", "positives")]
+        estimate, table_8 = printed["studies"][code], printed["table8"][code]
+        counts = [estimate[key] for key in ("population", "tested", "positives")]
         assert [record.population, record.tested, record.positives] == counts
-        assert {str(days): count for days, count in record.deaths.items()} == study["deaths"]
-        assert list(map(str, record.period)) == study["test_period"]
+        assert {str(days): count for days, count in record.deaths.items()} == estimate["deaths"]
+        assert list(map(str, record.period)) == estimate["test_period"]
         assert record.best_delay == table_8["delay_days"]
         assert 100 * record.deaths_uncertainty == pytest.approx(table_8["delta_gamma_percent"])
         assert tables.TABLE_8[index] == table_8["delta_lambda_percent"]
@@ -71,9 +71,9 @@ def test_table_3(recomputed):
 @pytest.mark.parametrize("delay", DELAYS)
 def test_tables_6_and_7(recomputed, delay):
     wide, narrow = (compare_surveys(PRINTED, delay, level) for level in (0.95, 0.68))
-    for code, study in zip(CODES, wide.studies, strict=True):
-        expected, found = recomputed["table6_percent"][DELAYS[delay]][code], study.posterior
-        ours = [*percent(found.mode, found.mean, found.sd), *ends(study.interval)]
+    for code, estimate in zip(CODES, wide.estimates, strict=True):
+        expected, found = recomputed["table6_percent"][DELAYS[delay]][code], estimate.posterior
+        ours = [*percent(found.mode, found.mean, found.sd), *ends(estimate.interval)]
         theirs = [expected["mode"], expected["mean"], expected["sd"], *expected["ci95"]]
         assert_allclose(ours, theirs, rtol=0.005, err_msg=code)
     table_7 = recomputed["table7_percent"][DELAYS[delay]]
@@ -161,7 +161,7 @@ def test_psi_and_the_optimal_delay(recomputed, series, code):
     )
     assert_allclose(plain[:22:7], list(expected["psi"].values()), rtol=0.005)
     assert waning[7] == pytest.approx(expected["psi_7_half_life_90"], rel=0.005)
-    psi = Reconstruction().fit(cases.to_numpy(), COVID_DELAYS.kernels()).psi(days)
+    psi = Reconstruction().fit(cases.to_numpy(), COVID_DELAYS.from_infection()).psi(days)
     found = match(psi, deaths.to_numpy(), days)
     assert found.delay == pytest.approx(expected["optimal_delay_days"], abs=0.05)
     assert found.deaths == pytest.approx(expected["deaths_at_optimal_delay"], rel=0.005)
@@ -169,7 +169,7 @@ def test_psi_and_the_optimal_delay(recomputed, series, code):
 
 def test_psi_in_switzerland(recomputed, series):
     cases = series["CH"][0][:"2020-06-15"]
-    epidemic = Reconstruction().fit(cases.to_numpy(), COVID_DELAYS.kernels())
+    epidemic = Reconstruction().fit(cases.to_numpy(), COVID_DELAYS.from_infection())
     for day, expected in recomputed["delay"]["switzerland"]["psi"].items():
         found = epidemic.psi(np.array([cases.index.get_loc(day)]))[0, :22:7]
         assert_allclose(found, list(expected.values()), rtol=0.005)

@@ -9,7 +9,6 @@ from itertools import chain
 import numpy as np
 
 from site_builder.analysis.counts.repair import (
-    attempt,
     complete_days_ago,
     excluded_days,
     has_failed,
@@ -25,6 +24,7 @@ from site_builder.cleaning.ledger import MARGIN
 from site_builder.cleaning.sums import LOOK_BACK, Sum
 from site_builder.cleaning.versions import clean_versions, raw_versions, unknown_days
 from site_builder.cleaning.weeks import week_versions
+from site_builder.errors import attempt
 from site_builder.sources.model import Region
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 
@@ -14,11 +13,10 @@ from site_builder.cleaning.rules.gaps import without_days
 from site_builder.cleaning.sums import Sum, noting_changes
 from site_builder.cleaning.versions import as_published, unknown_days
 from site_builder.cleaning.weeks import clean_weeks
+from site_builder.errors import attempt
 from site_builder.progress import note
 from site_builder.rt.model import Assumptions, Counts
 from site_builder.sources.model import Region, Source, on_calendar
-
-_Result = TypeVar("_Result")
 
 
 def log_warning(problem: str) -> None:
@@ -52,17 +50,6 @@ def repair_source(
         else:
             repaired[region.id] = guarded(region, partial(_add_up, source, rules, region, parts))
     return Dataset(source, rules, assumptions, {key: repaired[key] for key in source.by_id})
-
-
-def attempt(what: str, work: Callable[[], _Result], warn: Callable[[str], None]) -> _Result | None:
-    """Let an unforeseen failure cost one region alone. A full disk or memory costs all."""
-    try:
-        return work()
-    except (OSError, MemoryError):
-        raise
-    except Exception as error:
-        warn(f"{what} failed and is left out: {type(error).__name__}: {error}")
-        return None
 
 
 def has_failed(repaired: Repaired) -> bool:
@@ -101,10 +88,14 @@ def complete_days_ago(source: Source, rules: Rules, region: Region, days_ago: In
     """How many of a region's days had been reported in full, so long before the source's last."""
     step = 7 if source.weekly else 1
     unpublished = np.maximum(days_ago, 0)
-    dropped = unpublished + -unpublished % step + rules.incomplete_days
+    dropped = _round_up(unpublished, step) + rules.incomplete_days
     dropped = np.maximum(dropped - (source.last_date - region.last_date).days, 0)
-    complete: Ints = np.maximum(region.reported.size - dropped - -dropped % step, 0)
+    complete: Ints = np.maximum(region.reported.size - _round_up(dropped, step), 0)
     return complete
+
+
+def _round_up(days: Ints, step: int) -> Ints:
+    return (days + step - 1) // step * step
 
 
 def _complete_days(source: Source, rules: Rules, region: Region) -> int:

@@ -1,6 +1,5 @@
 """The estimates of a user's table as rows, with notes on what was repaired or left out."""
 
-import difflib
 import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -20,6 +19,7 @@ from site_builder.rt.johnson.sampler import ess_warning, exact_momentum
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Assumptions, Counts, Estimate, Method
 from site_builder.sources.model import Region
+from site_builder.spelling import nearest
 
 _MOST_NAMED = 5
 
@@ -31,10 +31,9 @@ def choose_methods(text: str | None, exact: bool) -> list[Method]:
     names = dict.fromkeys(name.strip().lower() for name in text.split(","))
     for name in names:
         if name not in METHODS and name != "all":
-            near = difflib.get_close_matches(name, METHODS, n=1)
-            hint = f" Did you mean {near[0]}?" if near else ""
             raise InputError(
-                f"--method: found {name!r}.{hint} Give all, or some of {', '.join(METHODS)}."
+                f"--method: found {name!r}. The nearest name is {nearest(name, METHODS)}. "
+                f"Give all, or some of {', '.join(METHODS)}."
             )
     if "all" in names:
         return list(METHODS.values())
@@ -92,7 +91,8 @@ def estimate_table(
                 "cases. Most methods need two weeks, and about 10 cases a week."
             )
 
-    return ["region"] * with_regions + ["date", "cases", *first.columns], rows()
+    keys = ["region", "date"] if with_regions else ["date"]
+    return [*keys, "cases", *first.columns], rows()
 
 
 def _sample(dataset: Dataset, methods: Sequence[Method], seed: int) -> list[Estimates]:

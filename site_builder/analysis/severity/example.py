@@ -46,11 +46,11 @@ def delay_example(jhu: Source | None, seed: int) -> DelayExample:
 
 
 def _simulated_wave(seed: int) -> tuple[Floats, Floats]:
-    random, kernels = np.random.default_rng(abs(seed)), COVID_DELAYS.kernels()
+    random, delays = np.random.default_rng(abs(seed)), COVID_DELAYS.from_infection()
     since_peak = np.arange(-LEAD_DAYS, _DAYS) - 15
     infections = 2500 / (np.exp(-0.25 * since_peak) + np.exp(0.06 * since_peak))
-    cases = random.poisson(delayed(infections, kernels.report))
-    deaths = random.poisson(0.04 * delayed(infections, kernels.death))
+    cases = random.poisson(delayed(infections, delays.report))
+    deaths = random.poisson(0.04 * delayed(infections, delays.death))
     return cases[LEAD_DAYS:].astype(np.float64), deaths[LEAD_DAYS:].astype(np.float64)
 
 
@@ -58,7 +58,7 @@ def _worked(source: Source | None, cases: Floats, deaths: Floats, seed: int) -> 
     readout = correct_for_delay(cases, deaths, SURVEY_DAY, SURVEY_DAY, seed=seed)
     if isinstance(readout, str):
         return None
-    epidemic = Reconstruction().fit(cases, COVID_DELAYS.kernels())
+    epidemic = Reconstruction().fit(cases, COVID_DELAYS.from_infection())
     fatal = epidemic.fatal[LEAD_DAYS:]
     return DelayExample(
         source,
@@ -66,7 +66,7 @@ def _worked(source: Source | None, cases: Floats, deaths: Floats, seed: int) -> 
         cases,
         deaths,
         epidemic.infections[LEAD_DAYS:],
-        delayed(epidemic.infections, epidemic.kernels.report)[LEAD_DAYS:],
+        delayed(epidemic.infections, epidemic.delays.report)[LEAD_DAYS:],
         fatal * np.nansum(deaths) / fatal.sum(),
         epidemic.psi(np.arange(_DAYS)),
         readout,

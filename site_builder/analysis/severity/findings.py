@@ -10,12 +10,12 @@ from site_builder.analysis.severity.example import DelayExample, delay_example
 from site_builder.analysis.severity.surveys import (
     PRINTED,
     Comparison,
-    Study,
+    SurveyEstimate,
     SurveySet,
     compare_surveys,
 )
 from site_builder.arrays import Floats
-from site_builder.severity.delays.distributions import COVID_DELAYS, Kernels
+from site_builder.severity.delays.distributions import COVID_DELAYS, FromInfection
 from site_builder.severity.model import Interval, Survey
 from site_builder.severity.pooling.combining import random_effects
 from site_builder.severity.survey.beta import Beta, JointPosterior, joint_posterior
@@ -47,22 +47,24 @@ class Regions:
 class CovidDepth:
     """What goes with the printed surveys alone."""
 
-    kernels: Kernels
-    mean_days: Sequence[float]  # of each kernel
+    from_infection: FromInfection
+    mean_days: Sequence[float]  # of each delay
     example: DelayExample
     simulated_ifr: Floats  # the 95% range of what repeats of Gangelt's survey would give
     repeated_positives: Floats  # the 95% range of the positives in such a repeat
     relative_ends: Mapping[str, Floats]  # by method: for each of DEATH_COUNTS, ends over estimate
     joint: Regions  # Gangelt's prevalence and death rate
     likelihood: Regions  # the mean IFR and its sd between places
-    coverage: Sequence[tuple[Study, Mapping[str, float]]]  # with few deaths, then with many
+    coverage: Sequence[
+        tuple[SurveyEstimate, Mapping[str, float]]
+    ]  # with few deaths, then with many
 
 
 @dataclass(frozen=True, eq=False)
 class Severity:
     comparisons: Mapping[str, Comparison]  # by delay
     delay: str  # that of the answer
-    example: Study | None  # the survey whose intervals stand side by side
+    example: SurveyEstimate | None  # the survey whose intervals stand side by side
     intervals: Mapping[str, Interval]
     coverage: Mapping[int, Mapping[str, Coverage]]  # by population and method
     covid: CovidDepth | None  # None with a site's own surveys
@@ -81,8 +83,10 @@ def analyse(surveys_file: Path | None, jhu: Source | None, seed: int) -> Severit
     surveys = SurveySet(read_surveys(surveys_file)) if surveys_file else PRINTED
     comparisons = {delay: compare_surveys(surveys, delay) for delay in surveys.delays}
     usual = comparisons[surveys.usual_delay]
-    candidates = [study for study in usual.usable if surveys_file or study.record is GANGELT]
-    example = min(candidates, key=lambda study: study.is_vague, default=None)
+    candidates = [
+        estimate for estimate in usual.usable if surveys_file or estimate.record is GANGELT
+    ]
+    example = min(candidates, key=lambda estimate: estimate.is_vague, default=None)
     return Severity(
         comparisons,
         surveys.usual_delay,
@@ -94,11 +98,11 @@ def analyse(surveys_file: Path | None, jhu: Source | None, seed: int) -> Severit
 
 
 def _covid_depth(usual: Comparison, gangelt: Survey, jhu: Source | None, seed: int) -> CovidDepth:
-    kernels, tails = COVID_DELAYS.kernels(), (0.025, 0.975)
+    from_infection, tails = COVID_DELAYS.from_infection(), (0.025, 0.975)
     repeats = Beta.after(gangelt.positives, gangelt.tested).predictive(gangelt.tested)
     return CovidDepth(
-        kernels,
-        [float(np.arange(kernel.size) @ kernel) for kernel in kernels],
+        from_infection,
+        [float(np.arange(weights.size) @ weights) for weights in from_infection],
         delay_example(jhu, seed),
         np.quantile(simulate_populations(gangelt, _RUNS, abs(seed)).surveyed_ifr, tails),
         np.searchsorted(np.cumsum(repeats), tails).astype(np.float64),
@@ -106,10 +110,10 @@ def _covid_depth(usual: Comparison, gangelt: Survey, jhu: Source | None, seed: i
         _joint_regions(joint_posterior(gangelt)),
         _likelihood_regions(usual),
         [
-            (study, {key: ifr_coverage(key, study.survey) for key in METHODS})
+            (estimate, {key: ifr_coverage(key, estimate.survey) for key in METHODS})
             for record in (GANGELT, LOS_ANGELES)
-            for study in usual.studies
-            if study.record is record
+            for estimate in usual.estimates
+            if estimate.record is record
         ],
     )
 

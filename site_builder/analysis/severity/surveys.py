@@ -32,8 +32,9 @@ class SurveySet:
     def delays(self) -> list[str]:
         first = self.records[0]
         stated = sorted(days for days in first.deaths if days is not None)
-        unstated = [UNSTATED] * (None in first.deaths)
-        return [*unstated, *map(str, stated), *[BEST] * (first.best_delay is not None)]
+        unstated = [UNSTATED] if None in first.deaths else []
+        best = [BEST] if first.best_delay is not None else []
+        return [*unstated, *map(str, stated), *best]
 
     @property
     def usual_delay(self) -> str:
@@ -44,7 +45,7 @@ PRINTED = SurveySet(PRINTED_SURVEYS, COVID_ASSAY, max_ifr=MAX_IFR)
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class SurveyEstimate:
     record: SurveyRecord
     survey: Survey  # as used: corrected, and with the deaths at one delay
     interval: Interval  # the posterior's mean and ends
@@ -59,17 +60,17 @@ class Study:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    studies: Sequence[Study]
+    estimates: Sequence[SurveyEstimate]
     combination: Combination
 
     @property
-    def usable(self) -> list[Study]:
-        return [study for study in self.studies if study.posterior]
+    def usable(self) -> list[SurveyEstimate]:
+        return [estimate for estimate in self.estimates if estimate.posterior]
 
     @property
     def headline(self) -> str:
         """The combination to lead with. Unweighted, one vague survey would decide it."""
-        vague = sum(study.is_vague for study in self.usable)
+        vague = sum(estimate.is_vague for estimate in self.usable)
         return "ot_weighted" if 0 < vague < len(self.usable) else HEADLINE
 
 
@@ -77,15 +78,15 @@ def compare_surveys(surveys: SurveySet, delay: str, level: float = 0.95) -> Comp
     prepared = [_prepare(record, surveys, delay) for record in surveys.records]
     counts = [survey for survey, _ in prepared]
     combination = combine_surveys(counts, level, surveys.max_ifr, surveys.scale_prior)
-    studies = [
-        Study(record, survey, posterior.interval(level), posterior)
+    estimates = [
+        SurveyEstimate(record, survey, posterior.interval(level), posterior)
         if isinstance(posterior, Density)
-        else Study(record, survey, Interval(None, note=reason or posterior), None)
+        else SurveyEstimate(record, survey, Interval(None, note=reason or posterior), None)
         for record, (survey, reason), posterior in zip(
             surveys.records, prepared, combination.posteriors, strict=True
         )
     ]
-    return Comparison(studies, combination)
+    return Comparison(estimates, combination)
 
 
 def with_test_errors(survey: Survey, assay: Assay, corrected: bool) -> tuple[Survey, str]:

@@ -57,7 +57,7 @@ class Intervals:
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class RegionDepth:
     region: Region
     estimate: AreaDispersion
     typical_days: Ints
@@ -85,7 +85,7 @@ class Study:
         return [(areas[column], np.flatnonzero(by_day == column)) for column, _ in columns]
 
 
-def study(dataset: Dataset, region: Region, estimate: AreaDispersion, seed: int) -> Study:
+def in_depth(dataset: Dataset, region: Region, estimate: AreaDispersion, seed: int) -> RegionDepth:
     """The estimate must have a day that is not masked."""
     dispersion, by_rate = estimate.dispersion, estimate.offspring
     masked = is_masked(dispersion.flags)
@@ -95,7 +95,7 @@ def study(dataset: Dataset, region: Region, estimate: AreaDispersion, seed: int)
     end = int(np.flatnonzero(counted if counted.any() else ~masked)[-1]) + 1
     example = phase or slice(max(end - _EXAMPLE_DAYS, 0), end)
     fits = fit_tests(estimate.counts.cases, dispersion.lag, seed=seed_for(seed, "fit"))
-    return Study(
+    return RegionDepth(
         region,
         estimate,
         np.flatnonzero(counted),

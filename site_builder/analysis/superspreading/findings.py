@@ -8,7 +8,7 @@ import numpy as np
 
 from site_builder.analysis.model import Dataset
 from site_builder.analysis.superspreading.area_dispersion import AreaDispersion, estimate_areas
-from site_builder.analysis.superspreading.depth import Study, study
+from site_builder.analysis.superspreading.depth import RegionDepth, in_depth
 from site_builder.analysis.superspreading.sub_areas import area_counts, smallest_areas
 from site_builder.dispersion import Flag
 from site_builder.dispersion.flags import FEWEST_AREAS, is_masked, is_sound
@@ -44,7 +44,7 @@ class Superspreading:
     source: Source
     covid_presets: bool
     regions: Mapping[str, RegionDispersion]  # by id
-    studies: Sequence[Study]  # of the regions that lie in no other with an estimate
+    depths: Sequence[RegionDepth]  # of the regions that lie in no other with an estimate
 
 
 def analyse(dataset: Dataset, seed: int, jobs: int = 1) -> Superspreading | None:
@@ -61,19 +61,19 @@ def analyse(dataset: Dataset, seed: int, jobs: int = 1) -> Superspreading | None
     if source.weekly or not areas:
         return None
 
-    def work(region: Region) -> tuple[RegionDispersion, Study | None]:
+    def work(region: Region) -> tuple[RegionDispersion, RegionDepth | None]:
         own_seed = seed_for(seed, source.id, region.id, "dispersion")
         counts = area_counts(dataset, areas[region])
         estimate = estimate_areas(counts, dataset.assumptions, REPORTING_RATES, own_seed)
         result = RegionDispersion(region, estimate, _latest(estimate), _withheld(estimate))
         outermost = source.by_id.get(region.parent or "") not in areas
         wanted = outermost and not is_masked(estimate.dispersion.flags).all()
-        return result, study(dataset, region, estimate, own_seed) if wanted else None
+        return result, in_depth(dataset, region, estimate, own_seed) if wanted else None
 
     done = list(in_threads(work, areas, jobs))
     regions = {result.region.id: result for result, _ in done}
-    studies = [found for _, found in done if found]
-    return Superspreading(source, dataset.assumptions.covid_presets, regions, studies)
+    depths = [found for _, found in done if found]
+    return Superspreading(source, dataset.assumptions.covid_presets, regions, depths)
 
 
 def _latest(estimate: AreaDispersion) -> Latest | None:

@@ -36,7 +36,8 @@ def assay_from(given: Flags) -> Assay | None:
 
 def describe_assay(assay: Assay) -> str:
     def one(name: str, value: float, sd: float) -> str:
-        return f"{name} {100 * value:.4g}%" + f" ± {100 * sd:.2g}" * bool(sd)
+        error = f" ± {100 * sd:.2g}" if sd else ""
+        return f"{name} {100 * value:.4g}%{error}"
 
     sensitivity = one("sensitivity", assay.sensitivity, assay.sensitivity_sd)
     return f"{sensitivity}, {one('specificity', assay.specificity, assay.specificity_sd)}"

@@ -28,9 +28,9 @@ def report_studies(given: report.Flags) -> None:
     if not given["as_json"]:
         _write_text(comparison, given["level"])
         return
-    for study in comparison.studies:
-        if remark := _remark(study):
-            note(f"{study.record.name}: {remark}")
+    for estimate in comparison.estimates:
+        if remark := _remark(estimate):
+            note(f"{estimate.record.name}: {remark}")
     report.write_json(comparison.combination.intervals)
 
 
@@ -47,13 +47,13 @@ def _surveys(given: report.Flags) -> analysis.SurveySet:
     )
 
 
-def _remark(study: analysis.Study) -> str:
-    if study.posterior is None:
-        return f"Left out. {study.interval.note}"
-    removed = study.posterior.removed
-    limit = 100 * study.posterior.rates[-1]
+def _remark(estimate: analysis.SurveyEstimate) -> str:
+    if estimate.posterior is None:
+        return f"Left out. {estimate.interval.note}"
+    removed = estimate.posterior.removed
+    limit = 100 * estimate.posterior.rates[-1]
     cut = f"{report.percent(removed, 2)} cut off above {limit:g}%." if removed > 1e-3 else ""
-    vague = "Too few deaths or positives for a reliable mean. " * study.is_vague
+    vague = "Too few deaths or positives for a reliable mean. " if estimate.is_vague else ""
     return (vague + cut).strip()
 
 
@@ -66,20 +66,23 @@ def _rates(interval: Interval, mode: float | None) -> list[str]:
 def _write_text(comparison: analysis.Comparison, level: float) -> None:
     combined, usable = comparison.combination, len(comparison.usable)
     method = COMBINERS[comparison.headline].name.lower()
-    label = f"Infection fatality rate, {method} of {usable} survey{'s' * (usable != 1)}"
+    surveys = "survey" if usable == 1 else "surveys"
+    label = f"Infection fatality rate, {method} of {usable} {surveys}"
     click.echo(report.headline(label, combined.intervals[comparison.headline], level))
     columns = ("Mode", "Mean", "Low", "High", "")
-    studies = (
+    rows = (
         [
-            study.record.name,
-            f"{round(study.survey.deaths, 1):,.12g}",
-            f"{study.survey.positives:,}/{study.survey.tested:,}" if study.posterior else "-",
-            *_rates(study.interval, study.posterior.mode if study.posterior else None),
-            _remark(study),
+            estimate.record.name,
+            f"{round(estimate.survey.deaths, 1):,.12g}",
+            f"{estimate.survey.positives:,}/{estimate.survey.tested:,}"
+            if estimate.posterior
+            else "-",
+            *_rates(estimate.interval, estimate.posterior.mode if estimate.posterior else None),
+            _remark(estimate),
         ]
-        for study in comparison.studies
+        for estimate in comparison.estimates
     )
-    report.write_table(("Survey", "Deaths", "Infected", *columns), studies, "<>>>>>><")
+    report.write_table(("Survey", "Deaths", "Infected", *columns), rows, "<>>>>>><")
     if not usable:
         return
     methods = (
@@ -101,7 +104,9 @@ def _differences(comparison: analysis.Comparison, level: float) -> str:
     effects = random_effects(combined.posteriors)
     spread = " to ".join(map(report.percent, effects.spread_interval(level)))
     mean = " to ".join(map(report.percent, effects.mean_interval(level)))
-    pooled = population_mean([study.survey for study in comparison.studies], combined.posteriors)
+    pooled = population_mean(
+        [estimate.survey for estimate in comparison.estimates], combined.posteriors
+    )
     misfit = combined.misfit or 0.0
     verdict = "fits" if combined.one_rate_fits else "does not fit"
     return (

@@ -107,17 +107,20 @@ def _write_text(
 
     def row(key: str) -> list[str]:
         name = "Bayes, with systematic errors" if key == _SYSTEMATIC else METHODS[key].name
-        mark = " *" * (key in METHODS and METHODS[key].deaths_only)
-        chosen = "Recommended. " * (key == first and intervals[key].lo is not None)
+        mark = " *" if key in METHODS and METHODS[key].deaths_only else ""
+        chosen = "Recommended. " if key == first and intervals[key].lo is not None else ""
         remark = report.remark(intervals[key])
-        said_above = remark == intervals[first].note == TOO_MANY_DEATHS
-        return [name + mark, key, *report.ends(intervals[key]), chosen + remark * (not said_above)]
+        if remark == intervals[first].note == TOO_MANY_DEATHS:
+            remark = ""  # said above the table
+        return [name + mark, key, *report.ends(intervals[key]), chosen + remark]
 
     report.write_table(("Method", "Id", "Low", "High", ""), map(row, intervals), "<<>><")
-    report.write_paragraph(
+    footnote = (
         "* Ignores the survey's sampling error: far too narrow once deaths outnumber positives."
-        + " Only the first row has the test's and the delay's uncertainty." * (first != RECOMMENDED)
     )
+    if first != RECOMMENDED:
+        footnote += " Only the first row has the test's and the delay's uncertainty."
+    report.write_paragraph(footnote)
     if deaths.by_delay:
         _write_delays(survey, deaths)
 

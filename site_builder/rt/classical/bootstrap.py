@@ -119,8 +119,9 @@ def _resampled_weeks(level: Floats, noise: Floats, whole_block: Bools, draws: Fl
             if 0 <= day + move < whole_block.size and whole_block[day + move]:
                 choices[found] = move
                 found += 1
+        draw = day // WEEK + 1 if day else 0  # row 0 starts every replicate on the first day
         for replicate in range(day % WEEK, replicates, WEEK if day else 1):
-            shift[replicate] = choices[int(draws[day // WEEK + (day > 0), replicate] * found)]
+            shift[replicate] = choices[int(draws[draw, replicate] * found)]
         for replicate in range(replicates):
             count = level[day] * noise[np.uint64(day + shift[replicate])] - 1.0
             recent[day % WEEK, replicate] = count if count > 0 else 0.0  # 0 on unknown days too

@@ -76,7 +76,7 @@ def _blocks(size: int) -> Ints:
 def _sum_of_logs(weights: Floats, x: Floats) -> Floats:
     """Sum weights * log(x) within each lane. Where a weight is 0, so is x."""
     with np.errstate(invalid="ignore"):  # a lane that did not converge
-        return np.asarray((weights * np.log(x + (weights == 0))).sum(axis=1))
+        return np.asarray((weights * np.log(np.where(weights == 0, x + 1, x))).sum(axis=1))
 
 
 @kernel

@@ -15,16 +15,16 @@ def smoothing(days: int) -> float:
     return _SMOOTHING_PER_DAY * min(days, _FULL_SMOOTHING_DAYS)
 
 
-def deconvolve(reports: Floats, kernel: Floats, guess: Floats | None = None) -> Floats:
-    """The x ≥ 0 that minimises |kernel ∗ x − reports|² + |smoothing · second differences of x|².
+def deconvolve(reports: Floats, weights: Floats, guess: Floats | None = None) -> Floats:
+    """The x ≥ 0 that minimises |weights ∗ x − reports|² + |smoothing · second differences of x|².
 
     Block pivoting on the banded normal equations gives the same x as SciPy's ``nnls``, fast
     enough for hundreds of replicates. A similar series' solution as ``guess`` saves steps.
     """
     days = reports.size
-    kernel = kernel[: max(np.flatnonzero(kernel > 1e-13)[-1] + 1, 3)][:days]
-    bands = _normal_bands(kernel, days)
-    target = np.convolve(reports[::-1], kernel)[:days][::-1]
+    weights = weights[: max(np.flatnonzero(weights > 1e-13)[-1] + 1, 3)][:days]
+    bands = _normal_bands(weights, days)
+    target = np.convolve(reports[::-1], weights)[:days][::-1]
     free = np.ones(days, dtype=np.bool_) if guess is None else guess > 0
     tolerance = 1e-9 * target.max()
     for _ in range(_MOST_EXCHANGES):
@@ -35,25 +35,25 @@ def deconvolve(reports: Floats, kernel: Floats, guess: Floats | None = None) -> 
         wrong = np.where(free, x, slope) < -tolerance
         if not wrong.any():
             return np.maximum(x, 0)
-        free = free ^ wrong
-    return deconvolve_directly(reports, kernel)  # block pivoting can cycle
+        free = np.where(wrong, ~free, free)
+    return deconvolve_directly(reports, weights)  # block pivoting can cycle
 
 
-def deconvolve_directly(reports: Floats, kernel: Floats) -> Floats:
+def deconvolve_directly(reports: Floats, weights: Floats) -> Floats:
     from scipy.linalg import toeplitz
     from scipy.optimize import nnls
 
     days = reports.size
-    delay = toeplitz(np.pad(kernel, (0, days))[:days], np.zeros(days))
+    delay = toeplitz(np.pad(weights, (0, days))[:days], np.zeros(days))
     design = np.vstack([delay, smoothing(days) * np.diff(np.eye(days), 2, axis=0)])
     return np.asarray(nnls(design, np.pad(reports, (0, days - 2)), maxiter=100 * days)[0])
 
 
-def _normal_bands(kernel: Floats, days: int) -> Floats:
+def _normal_bands(weights: Floats, days: int) -> Floats:
     """``bands[d, i]`` is the normal matrix at row i + d and column i."""
-    width = kernel.size
-    later = np.lib.stride_tricks.sliding_window_view(np.pad(kernel, (0, width - 1)), width)
-    sums = np.cumsum(later * kernel, axis=1)
+    width = weights.size
+    later = np.lib.stride_tricks.sliding_window_view(np.pad(weights, (0, width - 1)), width)
+    sums = np.cumsum(later * weights, axis=1)
     # An infection near the end has only the first of its reports within the series.
     last_term = days - 1 - np.arange(days) - np.arange(width)[:, None]
     bands = np.take_along_axis(sums, np.clip(last_term, 0, width - 1), axis=1) * (last_term >= 0)

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammainc
 
 from site_builder.arrays import Floats
+from site_builder.delay_spec import DelayReader
 from site_builder.errors import InputError
 
-KERNEL_DAYS = 200
-_LONGEST_DAYS = 1000
-_FORMS = (
+_WEIGHTED_DAYS = 200
+_READER = DelayReader(
+    "Death delay",
     "Use gamma:MEAN,SD in days (gamma:10,6), the weights of days 0, 1, 2, ... (0.1,0.3,0.6), "
-    "or mieskolainen for COVID-19."
+    "or mieskolainen for COVID-19.",
 )
 
 
@@ -31,12 +31,12 @@ class Delay:
     def __post_init__(self) -> None:
         errors = (self.mean_uncertainty, self.sd_uncertainty)
         if not all(0.1 <= days < math.inf for days in (self.mean, self.sd)) or not all(
-            0 <= days < KERNEL_DAYS for days in errors
+            0 <= days < _WEIGHTED_DAYS for days in errors
         ):
             raise InputError(
                 f"Found a delay of mean {self.mean:g} and sd {self.sd:g} days, uncertain by "
                 f"{errors[0]:g} and {errors[1]:g}. Give 0.1 days or more for the first two, "
-                f"and 0 to {KERNEL_DAYS} for the others."
+                f"and 0 to {_WEIGHTED_DAYS} for the others."
             )
 
     @property
@@ -49,14 +49,14 @@ class Delay:
 
     def weights(self) -> Floats:
         """The density on whole days from 1, as in the paper: at 0 it can be infinite."""
-        log_power = self.shape * (np.log(np.arange(1, KERNEL_DAYS)) - self.log_scale)
+        log_power = self.shape * (np.log(np.arange(1, _WEIGHTED_DAYS)) - self.log_scale)
         log_density = log_power - np.exp(np.minimum(log_power, 700))
-        density = np.exp(log_density - log_density.max()) / np.arange(1, KERNEL_DAYS)
+        density = np.exp(log_density - log_density.max()) / np.arange(1, _WEIGHTED_DAYS)
         return np.concatenate(([0.0], density / density.sum()))
 
 
-class Kernels(NamedTuple):
-    """From infection to each thing that is observed."""
+class FromInfection(NamedTuple):
+    """The weights of the delay from infection to each thing that is observed."""
 
     report: Floats
     antibodies: Floats
@@ -71,12 +71,16 @@ class Delays(NamedTuple):
     onset_to_antibodies: Delay
     report_to_death: Delay
 
-    def kernels(self) -> Kernels:
+    def from_infection(self) -> FromInfection:
         onset = self.infection_to_onset.weights()
         report = _one_after_another(onset, self.onset_to_report.weights())
         antibodies = _one_after_another(onset, self.onset_to_antibodies.weights())
         death = _one_after_another(report, self.report_to_death.weights())
-        return Kernels(report, antibodies, death)
+        return FromInfection(report, antibodies, death)
+
+    def kernels(self) -> FromInfection:
+        """The same as `from_infection`, under the name that Mieskolainen et al. use."""
+        return self.from_infection()
 
 
 # Mieskolainen et al. (2020), figure 12.
@@ -96,7 +100,7 @@ def delayed(series: Floats, weights: Floats) -> Floats:
 def _one_after_another(first: Floats, second: Floats) -> Floats:
     both = delayed(first, second)
     if both.sum() < 0.5:
-        raise InputError(f"The delays add up to over {KERNEL_DAYS} days. Give shorter ones.")
+        raise InputError(f"The delays add up to over {_WEIGHTED_DAYS} days. Give shorter ones.")
     return both / float(both.sum())
 
 
@@ -107,52 +111,13 @@ def death_delay(spec: str | ArrayLike) -> Floats:
     ----------
     spec
         ``"gamma:MEAN,SD"`` in days, the weights of days 0, 1, 2, ... (as numbers, or as text with
-        commas), or ``"mieskolainen"`` for the COVID-19 kernel of Mieskolainen et al. (2020).
+        commas), or ``"mieskolainen"`` for the COVID-19 delay of Mieskolainen et al. (2020).
 
     Returns
     -------
     Floats
         ``weights[d]`` is the share of deaths that are reported d days after their case.
     """
-    if not isinstance(spec, str):
-        return _from_weights("weights", spec)
-    text = spec.strip().lower()
-    if text == "mieskolainen":
+    if isinstance(spec, str) and spec.strip().lower() == "mieskolainen":
         return COVID_DELAYS.report_to_death.weights()
-    try:
-        numbers = [float(part) for part in text.removeprefix("gamma:").split(",")]
-    except ValueError:
-        raise _refusal(spec, "this is not a known form") from None
-    if text.startswith("gamma:"):
-        if len(numbers) != 2:
-            raise _refusal(spec, f"a gamma takes 2 numbers, found {len(numbers)}")
-        return _gamma(spec, *numbers)
-    if len(numbers) == 1:
-        raise _refusal(spec, "a single number could be a mean or a weight")
-    return _from_weights(spec, numbers)
-
-
-def _refusal(spec: str, found: str) -> InputError:
-    return InputError(f"Death delay {spec!r}: {found}. {_FORMS}")
-
-
-def _from_weights(name: str, values: ArrayLike) -> Floats:
-    try:
-        weights = np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise _refusal(name, "the weights are not numbers") from None
-    usable = weights.ndim == 1 and weights.size <= _LONGEST_DAYS and (weights >= 0).all()
-    if not (usable and 0 < weights.sum() < math.inf):
-        raise _refusal(name, f"expected up to {_LONGEST_DAYS} weights of 0 or more, not all 0")
-    return weights / float(weights.sum())
-
-
-def _gamma(name: str, mean: float, sd: float) -> Floats:
-    """Each delay is rounded to the nearest day, which keeps the mean."""
-    if not (1e-3 <= mean < _LONGEST_DAYS and 1e-3 <= sd < _LONGEST_DAYS):
-        raise _refusal(name, f"the mean and sd must be above 0 and under {_LONGEST_DAYS} days")
-    cdf = gammainc((mean / sd) ** 2, (np.arange(_LONGEST_DAYS) + 0.5) * mean / sd**2)
-    enough = cdf >= 0.9999
-    if not enough.any():
-        raise _refusal(name, f"it reaches beyond {_LONGEST_DAYS} days")
-    return _from_weights(name, np.diff(cdf[: enough.argmax() + 1], prepend=0.0))
+    return _READER.from_day_zero(spec)

@@ -12,7 +12,7 @@ import numpy as np
 
 from site_builder.arrays import Floats, Ints
 from site_builder.severity.delays.deconvolution import deconvolve
-from site_builder.severity.delays.distributions import Kernels, delayed
+from site_builder.severity.delays.distributions import FromInfection, delayed
 
 Fitted = Literal["cases", "deaths"]
 
@@ -29,17 +29,17 @@ class Epidemic:
     """Daily infections up to an unknown factor. Its arrays start LEAD_DAYS before the series."""
 
     infections: Floats
-    kernels: Kernels
+    delays: FromInfection
     half_life: float | None = None  # of antibodies, in days
 
     @property
     def fatal(self) -> Floats:
         """The daily deaths, up to a factor."""
-        return delayed(self.infections, self.kernels.death)
+        return delayed(self.infections, self.delays.death)
 
     @property
     def seropositive(self) -> Floats:
-        ever = delayed(np.cumsum(self.infections), self.kernels.antibodies)
+        ever = delayed(np.cumsum(self.infections), self.delays.antibodies)
         if self.half_life is None:
             return ever
         # Normalised over the whole tail, as many people lose antibodies only after the data end.
@@ -64,17 +64,19 @@ class Reconstruction:
     half_life: float | None = None
     settled_days: int = 0  # so many opening reports are only moved back by the mean delay
 
-    def kernel(self, kernels: Kernels) -> Floats:
-        return kernels.report if self.fitted == "cases" else kernels.death
+    def weights(self, delays: FromInfection) -> Floats:
+        return delays.report if self.fitted == "cases" else delays.death
 
-    def fit(self, reports: Floats, kernels: Kernels, guess: Epidemic | None = None) -> Epidemic:
-        kernel, settled = self.kernel(kernels), self.settled_days
+    def fit(
+        self, reports: Floats, delays: FromInfection, guess: Epidemic | None = None
+    ) -> Epidemic:
+        weights, settled = self.weights(delays), self.settled_days
         recent = np.pad(np.nan_to_num(reports[settled:]), (LEAD_DAYS, 0))
         start = None if guess is None else guess.infections[settled:]
-        infections = np.pad(deconvolve(recent, kernel, start), (settled, 0))
-        first = max(LEAD_DAYS - round(float(np.arange(kernel.size) @ kernel)), 0)
+        infections = np.pad(deconvolve(recent, weights, start), (settled, 0))
+        first = max(LEAD_DAYS - round(float(np.arange(weights.size) @ weights)), 0)
         infections[first : first + settled] += reports[:settled]
-        return Epidemic(infections, kernels, self.half_life)
+        return Epidemic(infections, delays, self.half_life)
 
 
 def settled_days(first_day: int) -> int:
@@ -83,19 +85,19 @@ def settled_days(first_day: int) -> int:
 
 
 def fit_around(
-    reports: Floats, days: Ints, kernels: Kernels, reconstruction: Reconstruction
+    reports: Floats, days: Ints, delays: FromInfection, reconstruction: Reconstruction
 ) -> Epidemic:
     """Fit as many days after the survey as leave the fit true to the reports around it.
 
     Least squares follows the largest counts. A far larger wave after the survey is smoothed back
     over it, and can put the corrected rate off by a factor of two or more.
     """
-    last_day, kernel = int(days[-1]), reconstruction.kernel(kernels)
+    last_day, weights = int(days[-1]), reconstruction.weights(delays)
     checked = slice(max(last_day - _CHECKED_DAYS, 0), last_day + _CHECKED_DAYS + 1)
     for after in _DAYS_AFTER_SURVEY:
         used = reports[: last_day + 1 + after]
-        epidemic = reconstruction.fit(used, kernels)
-        fitted = np.cumsum(delayed(epidemic.infections, kernel))[LEAD_DAYS:][checked]
+        epidemic = reconstruction.fit(used, delays)
+        fitted = np.cumsum(delayed(epidemic.infections, weights))[LEAD_DAYS:][checked]
         reported = np.cumsum(used)[checked]
         if (np.abs(fitted - reported) <= _MOST_MISFIT * reported + 2 * np.sqrt(reported + 1)).all():
             break

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from site_builder.arrays import Floats, Ints, as_daily_counts
 from site_builder.errors import InputError
-from site_builder.severity.delays.distributions import COVID_DELAYS, Delay, Delays, Kernels
+from site_builder.severity.delays.distributions import COVID_DELAYS, Delay, Delays, FromInfection
 from site_builder.severity.delays.epidemic import (
     LEAD_DAYS,
     LONGEST_DELAY,
@@ -148,7 +148,7 @@ def correct_for_delay(
     if not reports[: last_day + 1].any():
         return _NO_INFECTIONS
     reconstruction = Reconstruction(fitted, half_life, settled_days(first_day))
-    central = fit_around(reports, days, delays.kernels(), reconstruction)
+    central = fit_around(reports, days, delays.from_infection(), reconstruction)
     used = reports[: central.infections.size - LEAD_DAYS]
     random = np.random.default_rng(abs(seed))
 
@@ -156,7 +156,7 @@ def correct_for_delay(
         redrawn = random.poisson(used).astype(np.float64)
         fit = reconstruction.fit(redrawn, _perturbed(delays, errors[0]), central)
         if convention == "table8_convention":  # it draws the delays anew for ψ
-            fit = replace(fit, kernels=_perturbed(delays, errors[1]))
+            fit = replace(fit, delays=_perturbed(delays, errors[1]))
         return fit.psi(days)
 
     draws = np.array([replicate(errors) for errors in _errors(convention, replicates, random)])
@@ -186,12 +186,12 @@ def _errors(convention: Convention, replicates: int, random: np.random.Generator
     return np.concatenate((half, -half))[:replicates]
 
 
-def _perturbed(delays: Delays, errors: Floats) -> Kernels:
+def _perturbed(delays: Delays, errors: Floats) -> FromInfection:
     moved = (
         Delay(max(d.mean + d.mean_uncertainty * a, 0.1), max(d.sd + d.sd_uncertainty * b, 0.1))
         for d, (a, b) in zip(delays, errors, strict=True)
     )
-    return Delays(*moved).kernels()
+    return Delays(*moved).from_infection()
 
 
 def _matches(draws: Floats, deaths: Floats, days: Ints, convention: Convention) -> list[Match]:

@@ -41,7 +41,8 @@ class _Resamples:
         # In whole numbers, so that ties are exact, and as offsets, so that nothing overflows.
         whole, rest = np.divmod((self._positives.astype(np.int64) - positives) * deaths, positives)
         level_with = (deaths + whole).astype(np.float64)
-        return float(ndtri((self._share(level_with) + self._share(level_with - (rest == 0))) / 2))
+        without_ties = np.where(rest == 0, level_with - 1, level_with)
+        return float(ndtri((self._share(level_with) + self._share(without_ties)) / 2))
 
     def ends(self, scores: Floats) -> tuple[float, float]:
         shares = np.clip(ndtr(scores), 1e-14, 1 - 1e-14)

@@ -136,7 +136,7 @@ def _within_deviance(k: Counts, n: float, limit: float) -> Ends:
 
 def _sides(k: Counts) -> Floats:
     """-1 and 1 on an axis before those of ``k``, so that one bisection finds both ends."""
-    return np.array([-1.0, 1.0]).reshape(2, *[1] * np.ndim(k))
+    return np.expand_dims(np.array([-1.0, 1.0]), tuple(range(1, np.ndim(k) + 1)))
 
 
 def _closed(k: Counts, n: float, lo: Floats, hi: Floats) -> Ends:

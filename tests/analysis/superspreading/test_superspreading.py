@@ -31,13 +31,13 @@ def test_regions_with_20_areas_get_an_estimate_and_the_outermost_a_study():
         "land": 39,
         "north": 20,
     }
-    assert [study.region.id for study in result.studies] == ["land"]
+    assert [depth.region.id for depth in result.depths] == ["land"]
 
 
 def test_the_world_few_areas_and_weekly_counts_get_none():
     source = source_of(outbreak())
     of_world = analyse(dataset_of(with_top(source, kind="world")), 0)
-    assert list(of_world.regions) == [study.region.id for study in of_world.studies] == ["north"]
+    assert list(of_world.regions) == [depth.region.id for depth in of_world.depths] == ["north"]
     assert analysed(outbreak(districts=19)) is None
     assert analyse(replace(dataset_of(source), source=replace(source, weekly=True)), 0) is None
 
@@ -80,30 +80,30 @@ def test_the_headline_stops_where_counts_get_too_high():
 
 def test_the_lag_follows_a_users_generation_time():
     own = Assumptions(generation_time("gamma:9,0.5"), covid_presets=False)
-    (study,) = analysed(outbreak(200, 150, lag=9), assumptions=own).studies
-    assert study.estimate.dispersion.lag == 9
-    assert study.typical[0.5].r == pytest.approx(0.5 * 0.3, rel=0.15)
-    assert study.intervals.momentum is None
+    (depth,) = analysed(outbreak(200, 150, lag=9), assumptions=own).depths
+    assert depth.estimate.dispersion.lag == 9
+    assert depth.typical[0.5].r == pytest.approx(0.5 * 0.3, rel=0.15)
+    assert depth.intervals.momentum is None
 
 
 def test_days_without_overdispersion_count_towards_the_typical_value():
     counts = np.vstack((outbreak(), np.full((100, 30), 9.0)))
-    typical = analysed(counts).studies[0].typical[0.35]
+    typical = analysed(counts).depths[0].typical[0.35]
     assert (typical.r, typical.behind_most) == (np.inf, 0.8)
 
 
 def test_tracing_takes_the_papers_period_if_the_data_hold_it():
     counts = outbreak(cases=40, days=130, growth=1.06, k=1)
-    (study,) = analyse(dataset_of(source_of(counts, start=date(2020, 7, 10))), 0).studies
-    days, calendar = study.tracing.days, study.estimate.counts
+    (depth,) = analyse(dataset_of(source_of(counts, start=date(2020, 7, 10))), 0).depths
+    days, calendar = depth.tracing.days, depth.estimate.counts
     assert (calendar.date_of(days.start), calendar.date_of(days.stop - 1)) == PAPER_PERIOD
-    assert 0 <= study.tracing.averted(0.5, 20) < study.tracing.averted(0.5, 5) < 1
+    assert 0 <= depth.tracing.averted(0.5, 20) < depth.tracing.averted(0.5, 5) < 1
 
 
 def test_the_papers_period_ends_early_if_counts_get_too_high():
     counts = outbreak(cases=60, days=130, growth=1.11, k=1)
-    (study,) = analyse(dataset_of(source_of(counts, start=date(2020, 7, 10))), 0).studies
-    days, estimate = study.tracing.days, study.estimate
+    (depth,) = analyse(dataset_of(source_of(counts, start=date(2020, 7, 10))), 0).depths
+    days, estimate = depth.tracing.days, depth.estimate
     assert estimate.counts.date_of(days.start) == PAPER_PERIOD[0]
     assert estimate.counts.date_of(days.stop) < PAPER_PERIOD[1]
     assert estimate.dispersion.flags[days.stop] == Flag.VERY_HIGH_COUNTS

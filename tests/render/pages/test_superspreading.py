@@ -42,7 +42,7 @@ def written(folder, *results):
 def test_a_users_disease_gets_every_part_and_no_word_of_covid(tmp_path):
     result = result_of(outbreak(300, 70, days=50, growth=1.12, k=1))
     html, figures = written(tmp_path, result)
-    typical = result.studies[0].typical[0.35]
+    typical = result.depths[0].typical[0.35]
     assert f"an estimated {typical.behind_most:.0%} of infected people" in html
     assert {name.partition(":")[0] for name in figures} == {
         *("groups", "r", "adjusted", "prob_0", "prob_1_5", "prob_20_plus", "lorenz"),

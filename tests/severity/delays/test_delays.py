@@ -10,16 +10,16 @@ from site_builder.severity.delays.deconvolution import deconvolve, deconvolve_di
 from site_builder.severity.delays.distributions import COVID_DELAYS, delayed
 from site_builder.severity.delays.epidemic import Reconstruction
 
-KERNELS = COVID_DELAYS.kernels()
+FROM_INFECTION = COVID_DELAYS.from_infection()
 IFR = 0.01
 
 
 def epidemic(infections):
     """Reported cases, deaths, and everyone with antibodies, without noise."""
     return (
-        0.2 * delayed(infections, KERNELS.report),
-        IFR * delayed(infections, KERNELS.death),
-        delayed(np.cumsum(infections), KERNELS.antibodies),
+        0.2 * delayed(infections, FROM_INFECTION.report),
+        IFR * delayed(infections, FROM_INFECTION.death),
+        delayed(np.cumsum(infections), FROM_INFECTION.antibodies),
     )
 
 
@@ -28,16 +28,22 @@ def wave(growth, peak, days=200):
     return 1e4 * np.exp(growth * max(peak - 60, 0)) / (np.exp(-growth * since) + np.exp(since / 16))
 
 
-def test_the_kernels_have_their_means():
-    means = [np.arange(kernel.size) @ kernel for kernel in KERNELS]
+def test_kernels_is_another_name_for_the_delays_from_infection():
+    assert_allclose(COVID_DELAYS.kernels(), FROM_INFECTION, rtol=0)
+
+
+def test_the_delays_have_their_means():
+    means = [np.arange(weights.size) @ weights for weights in FROM_INFECTION]
     assert_allclose(means, (11.85, 17.28, 24.41), atol=0.005)
 
 
 @pytest.mark.parametrize("days", [3, 40, 170])
 def test_the_deconvolution_matches_scipys(days):
     reports = np.random.default_rng(days).poisson(wave(0.3, days // 2, days) / 50) * 1.0
-    expected = deconvolve_directly(reports, KERNELS.report)
-    assert_allclose(deconvolve(reports, KERNELS.report), expected, atol=1e-6 * expected.max())
+    expected = deconvolve_directly(reports, FROM_INFECTION.report)
+    assert_allclose(
+        deconvolve(reports, FROM_INFECTION.report), expected, atol=1e-6 * expected.max()
+    )
 
 
 @pytest.mark.parametrize("days_after", [0, 20])
@@ -77,7 +83,7 @@ def test_a_larger_wave_after_the_survey_does_not_bias_the_rate(growth, peak):
 @pytest.mark.parametrize("half_life", [None, 200])
 def test_after_years_the_correction_matches_a_fit_of_the_whole_series(half_life):
     cases, deaths, _ = epidemic(1000 * np.exp(np.sin(np.arange(700) / 25)))
-    whole = Reconstruction(half_life=half_life).fit(cases, KERNELS).psi(np.array([600]))[0]
+    whole = Reconstruction(half_life=half_life).fit(cases, FROM_INFECTION).psi(np.array([600]))[0]
     found = correct_for_delay(cases, deaths, 600, 600, half_life=half_life, replicates=1)
     assert_allclose(found.psi, whole, rtol=0.005)
 
@@ -85,7 +91,7 @@ def test_after_years_the_correction_matches_a_fit_of_the_whole_series(half_life)
 def test_waning_antibodies_are_corrected_for():
     infections = wave(0.12, 40)
     cases, deaths, _ = epidemic(infections)
-    converted = delayed(infections, KERNELS.antibodies)[:151]
+    converted = delayed(infections, FROM_INFECTION.antibodies)[:151]
     positive = converted @ 0.5 ** (np.arange(150, -1, -1) / 90)
     found = correct_for_delay(cases, deaths, 150, 150, half_life=90, replicates=20)
     assert deaths[:151].sum() / positive > 1.5 * IFR

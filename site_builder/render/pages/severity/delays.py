@@ -14,7 +14,7 @@ from site_builder.render.kit.theme import Colour
 from site_builder.render.pages.severity.intervals import level_line
 from site_builder.severity.delays.readout import SHOWN_DELAYS
 
-_KERNEL_DAYS = 61
+_SHOWN_DAYS = 61
 _FIRST_SURVEY_DAY = 10  # before it hardly anyone has antibodies, and the ratio is wild
 
 
@@ -24,7 +24,7 @@ def delay_figures(covid: CovidDepth, language: Language) -> dict[str, go.Figure]
     cases = {_("Infections"): example.infections, _("Fitted cases"): example.fitted_cases}
     deaths = {_("Predicted from cases"): example.predicted_deaths}
     return {
-        "kernels": _kernels(covid, language),
+        "kernels": _from_infection(covid, language),
         "wave:cases": _wave(example, _("Reported cases"), example.cases, cases, language),
         "wave:deaths": _wave(example, _("Reported deaths"), example.deaths, deaths, language),
         "bias": _bias(example, language),
@@ -47,12 +47,14 @@ def _lines(x: Any, series: dict[str, Floats], hover: str) -> list[go.Scatter]:
     ]
 
 
-def _kernels(covid: CovidDepth, language: Language) -> go.Figure:
+def _from_infection(covid: CovidDepth, language: Language) -> go.Figure:
     _ = language.gettext
     names = (_("Report"), _("Antibodies"), _("Death"))
-    shares = {name: 100 * k[:_KERNEL_DAYS] for name, k in zip(names, covid.kernels, strict=True)}
+    shares = {
+        name: 100 * k[:_SHOWN_DAYS] for name, k in zip(names, covid.from_infection, strict=True)
+    }
     return theme.figure(
-        *_lines(np.arange(_KERNEL_DAYS), shares, "%{y:.1f}%"),
+        *_lines(np.arange(_SHOWN_DAYS), shares, "%{y:.1f}%"),
         height=280,
         xaxis={"title": _("Days since infection")},
         yaxis={"ticksuffix": "%", "rangemode": "tozero"},

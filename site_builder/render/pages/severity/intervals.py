@@ -57,7 +57,7 @@ def _coverage(severity: Severity, size: int, language: Language) -> go.Figure:
     traces, layout = [], dict[str, Any]()
     shapes, titles = [], []
     for place, (key, found) in enumerate(methods.items()):
-        name, axis = _(METHODS[key].name), "y" + str(place + 1) * bool(place)
+        name, axis = _(METHODS[key].name), f"y{place + 1}" if place else "y"
         top = 1 - place / len(methods) - 0.045
         traces.append(
             go.Scatter(

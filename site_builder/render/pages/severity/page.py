@@ -31,7 +31,7 @@ def severity_page(severity: Severity, language: Language) -> Page:
             "severity": severity,
             "covid": severity.covid,
             "usual": usual,
-            "studies": [usual.studies[index] for index in surveys.by_rate(usual)],
+            "estimates": [usual.estimates[index] for index in surveys.by_rate(usual)],
             "rate": partial(surveys.rate, language),
             "survey_name": partial(surveys.survey_name, language, severity),
             "delays": {delay: _delay_label(delay, language) for delay in severity.comparisons},

@@ -9,7 +9,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from site_builder.analysis.severity.findings import Severity
-from site_builder.analysis.severity.surveys import Comparison, Study
+from site_builder.analysis.severity.surveys import Comparison, SurveyEstimate
 from site_builder.render.kit import theme
 from site_builder.render.kit.language import Language
 from site_builder.render.kit.theme import Colour
@@ -38,14 +38,14 @@ def rate(language: Language, share: float | None, digits: int = 2) -> str:
     return language.percent(share, max(digits - 1 - magnitude, 0))
 
 
-def survey_name(language: Language, severity: Severity, study: Study) -> str:
+def survey_name(language: Language, severity: Severity, estimate: SurveyEstimate) -> str:
     """A site's own names are not ours to translate."""
-    return language.gettext(study.record.name) if severity.covid else study.record.name
+    return language.gettext(estimate.record.name) if severity.covid else estimate.record.name
 
 
 def by_rate(comparison: Comparison) -> list[int]:
     """The surveys' positions from the lowest rate up, and last those without one."""
-    rates = [study.interval.estimate or math.inf for study in comparison.studies]
+    rates = [estimate.interval.estimate or math.inf for estimate in comparison.estimates]
     return sorted(range(len(rates)), key=rates.__getitem__)
 
 
@@ -53,15 +53,21 @@ def survey_figures(severity: Severity, language: Language) -> dict[str, go.Figur
     _ = language.gettext
     # One order and one axis for all delays, so that the switch moves nothing but the rates.
     order = by_rate(severity.comparisons[severity.delay])
-    shown = [study.interval for each in severity.comparisons.values() for study in each.studies]
+    shown = [
+        estimate.interval for each in severity.comparisons.values() for estimate in each.estimates
+    ]
     axis = _log_axis(shown, language)
     headline, figures = severity.headline, {}
     colours = {headline: Colour.RED}
     for delay, comparison in severity.comparisons.items():
-        studies = [comparison.studies[index] for index in order]
-        names = [survey_name(language, severity, study) for study in studies]
-        rows = [Row(name, study.interval) for name, study in zip(names, studies, strict=True)]
-        curves = [(name, study.posterior) for name, study in zip(names, studies, strict=True)]
+        estimates = [comparison.estimates[index] for index in order]
+        names = [survey_name(language, severity, estimate) for estimate in estimates]
+        rows = [
+            Row(name, estimate.interval) for name, estimate in zip(names, estimates, strict=True)
+        ]
+        curves = [
+            (name, estimate.posterior) for name, estimate in zip(names, estimates, strict=True)
+        ]
         combined = comparison.combination
         together = None
         if len(comparison.usable) > 1:
@@ -137,7 +143,8 @@ def forest(
             ),
         ]
     labels = [_styled(row, _label(row.label)) for row in rows]
-    pitch = _ROW_PIXELS + 8 * any("<br>" in label for label in labels)
+    two_lines = any("<br>" in label for label in labels)
+    pitch = _ROW_PIXELS + 8 if two_lines else _ROW_PIXELS
     return theme.figure(
         *traces,
         height=pitch * len(rows) + 50,

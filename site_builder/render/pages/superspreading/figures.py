@@ -12,7 +12,7 @@ from site_builder.analysis.superspreading.cluster_tracing import (
     TRACING_RATES,
     Tracing,
 )
-from site_builder.analysis.superspreading.depth import LORENZ_POINTS, MOST_TRANSMISSION, Study
+from site_builder.analysis.superspreading.depth import LORENZ_POINTS, MOST_TRANSMISSION, RegionDepth
 from site_builder.arrays import Floats
 from site_builder.dispersion import Flag
 from site_builder.dispersion.flags import is_masked
@@ -36,10 +36,10 @@ _WIDEST_FINE_RANGE = 40  # as a ratio
 _HIGHEST_R = 3
 
 
-class StudyFigures:
-    def __init__(self, study: Study, language: Language) -> None:
-        self._study, self._language = study, language
-        counts, flags = study.estimate.counts, study.estimate.dispersion.flags
+class DepthFigures:
+    def __init__(self, depth: RegionDepth, language: Language) -> None:
+        self._depth, self._language = depth, language
+        counts, flags = depth.estimate.counts, depth.estimate.dispersion.flags
         self._dates = np.datetime64(counts.start) + np.arange(flags.size)
         first, last = np.flatnonzero(~is_masked(flags))[[0, -1]]
         # Counted back from the end, so that the latest value is always drawn.
@@ -48,21 +48,21 @@ class StudyFigures:
 
     def all(self) -> dict[str, go.Figure]:
         """By name, without those for which the region has nothing to show."""
-        study = self._study
+        depth = self._depth
         figures = {"r": self._r(), "adjusted": self._adjusted(), "widening": self._widening()}
-        for name, by_rate in study.probabilities.items():
+        for name, by_rate in depth.probabilities.items():
             figures[name] = self._over_time(by_rate, ".2~%", 220, tickformat=".3~%")
-        if study.typical:
+        if depth.typical:
             figures["lorenz"] = self._lorenz()
-        if study.fits:
+        if depth.fits:
             figures["fits"] = self._fits()
-        if study.tracing:
+        if depth.tracing:
             for size in CLUSTER_SIZES:
-                figures[f"tracing_{size}"] = self._tracing(study.tracing, size)
+                figures[f"tracing_{size}"] = self._tracing(depth.tracing, size)
         return figures
 
     def _r(self) -> go.Figure:
-        by_rate = self._study.estimate.offspring
+        by_rate = self._depth.estimate.offspring
         values = {rate: own.r.value for rate, own in by_rate.items()}
         return self._over_time(values, ".2~r", 320, **self._log_axis(*values.values()))
 
@@ -76,7 +76,7 @@ class StudyFigures:
 
     def _adjusted(self) -> go.Figure:
         _ = self._language.gettext
-        offspring, days = self._study.estimate.offspring[MIDDLE_RATE], self._days
+        offspring, days = self._depth.estimate.offspring[MIDDLE_RATE], self._days
         x, r, adjusted = self._dates[days], offspring.r, offspring.r_adjusted
         # A limit that does not exist runs off the top of the chart.
         hi = np.where(self._greyed, np.nan, np.minimum(adjusted.hi[days], 10 * _HIGHEST_R))
@@ -96,7 +96,7 @@ class StudyFigures:
         _ = self._language.gettext
         lines = [
             _line(LORENZ_POINTS, typical.lorenz, self._reported(rate), *RATE_LOOKS[rate], ".0%")
-            for rate, typical in self._study.typical.items()
+            for rate, typical in self._depth.typical.items()
         ]
         alike = _line([0, 1], [0, 1], _("All cases alike"), Colour.MUTED, "dashdot", "", width=1)
         shares = {"tickformat": ".0%", "hoverformat": ".0%", "range": [0, 1.01], "dtick": 0.2}
@@ -111,7 +111,7 @@ class StudyFigures:
 
     def _widening(self) -> go.Figure:
         _ = self._language.gettext
-        days, bands = self._study.intervals.days, self._study.intervals.bands
+        days, bands = self._depth.intervals.days, self._depth.intervals.bands
         x, wide, narrow = self._dates[days], bands["day_centred"], bands["poisson"]
         line = _line(x, wide.value[days], "R", Colour.INK, "solid", ".2f", width=1)
         return self._timeline(
@@ -123,7 +123,7 @@ class StudyFigures:
 
     def _fits(self) -> go.Figure:
         _ = self._language.gettext
-        fits = self._study.fits
+        fits = self._depth.fits
         x = self._dates[[test.day for test in fits]]
         tests = (
             (_("Meintanis’s test"), [test.meintanis_p for test in fits], Colour.BLUE, "circle"),
@@ -223,7 +223,7 @@ def groups_figure(uneven: Floats, even: Floats, language: Language) -> go.Figure
             orientation="h",
             name=name,
             marker={"color": colour},
-            text=[language.percent(share, 1 * (0.0005 <= share < 0.02)) for share in shares],
+            text=[language.percent(share, 1 if 0.0005 <= share < 0.02 else 0) for share in shares],
             textposition="outside",
             constraintext="none",
             cliponaxis=False,

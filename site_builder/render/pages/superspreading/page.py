@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from site_builder.analysis.superspreading.cluster_tracing import CLUSTER_SIZES, TRACING_RATES
-from site_builder.analysis.superspreading.depth import POISSON_GROUPS, Study
+from site_builder.analysis.superspreading.depth import POISSON_GROUPS, RegionDepth
 from site_builder.analysis.superspreading.findings import Superspreading
 from site_builder.dispersion import flags, goodness_of_fit
 from site_builder.dispersion.offspring import MIDDLE_RATE, REPORTING_RATES
@@ -13,7 +13,7 @@ from site_builder.dispersion.tracing import EFFECTIVENESS
 from site_builder.dispersion.wording import REASONS
 from site_builder.render.kit.language import Language
 from site_builder.render.kit.page import Page
-from site_builder.render.pages.superspreading.figures import StudyFigures, groups_figure
+from site_builder.render.pages.superspreading.figures import DepthFigures, groups_figure
 from site_builder.sources.model import Source
 
 # At the middle rate, a generation time that varies can give an r above this all by itself.
@@ -25,21 +25,21 @@ class _Shown:
     key: str  # in the names of its figures, and in the page's address
     name: str
     source: Source
-    study: Study
+    depth: RegionDepth
 
 
 def superspreading_page(results: Sequence[Superspreading], language: Language) -> Page:
     """The first region with a typical value gives the headline; charts switch between all."""
     _ = language.gettext
-    shown = sorted(_shown(results, language), key=lambda entry: not entry.study.typical)
-    shown[1:] = sorted(shown[1:], key=lambda entry: -entry.study.typical_days.size)
+    shown = sorted(_shown(results, language), key=lambda entry: not entry.depth.typical)
+    shown[1:] = sorted(shown[1:], key=lambda entry: -entry.depth.typical_days.size)
     figures = {}
     choices: dict[str, list[tuple[str, str]]] = {}
     for entry in shown:
-        for name, figure in StudyFigures(entry.study, language).all().items():
+        for name, figure in DepthFigures(entry.depth, language).all().items():
             figures[f"{name}:{entry.key}"] = figure
             choices.setdefault(name, []).append((entry.key, entry.name))
-    typical = shown[0].study.typical.get(MIDDLE_RATE) if shown else None
+    typical = shown[0].depth.typical.get(MIDDLE_RATE) if shown else None
     uneven = typical is not None and math.isfinite(typical.r_adjusted)
     if typical and uneven:
         figures["groups"] = groups_figure(typical.groups, POISSON_GROUPS, language)
@@ -70,14 +70,14 @@ def superspreading_page(results: Sequence[Superspreading], language: Language) -
 
 
 def _shown(results: Sequence[Superspreading], language: Language) -> list[_Shown]:
-    studies = [(result.source, study) for result in results for study in result.studies]
-    names = [language.region_name(study.region) for _, study in studies]
+    depths = [(result.source, depth) for result in results for depth in result.depths]
+    names = [language.region_name(depth.region) for _, depth in depths]
     return [
         _Shown(
-            f"{source.id}/{study.region.id}",
+            f"{source.id}/{depth.region.id}",
             name if names.count(name) == 1 else f"{name} ({language.gettext(source.name)})",
             source,
-            study,
+            depth,
         )
-        for (source, study), name in zip(studies, names, strict=True)
+        for (source, depth), name in zip(depths, names, strict=True)
     ]
