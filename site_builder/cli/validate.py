@@ -17,8 +17,9 @@ from site_builder.validation.papers import PAPERS
 def command(papers: tuple[str, ...], mirror: str | None, cache: Path | None) -> None:
     """Print each paper's figures beside ours.
 
-    Exits with 1 if one is outside its tolerance. Figures that need real data take them from
-    --mirror or the cache, never from their publishers, and are skipped without.
+    "ok" means that the paper's figure or claim is met; our own targets are counted apart. Exits
+    with 1 if a row of either kind fails. Figures that need real data take them from --mirror or
+    the cache, never from their publishers, and are skipped without.
     """
     from site_builder.validation.report import real_data, report
 

@@ -17,16 +17,31 @@ from site_builder.rt import (
 from site_builder.rt.methods import METHODS
 from site_builder.rt.model import Assumptions, Counts
 from site_builder.rt.windows import days_before
-from site_builder.validation.check import Check, RealData, between, compare, skipped
+from site_builder.validation.check import (
+    Check,
+    Miss,
+    RealData,
+    at_most,
+    near,
+    own_target,
+    paper_claim,
+    paper_figure,
+    skipped,
+)
 from site_builder.validation.published import published_cases
 
 TITLE = "Bonifazi et al. (2021): A simplified estimate of the effective reproduction number"
 
+# An example of ours, and what the paper's equations 15 and 36 give for it.
+WEEKLY_DOUBLING = 1000 * 2 ** (np.arange(100) / 7)
+R_OF_FIXED_GENERATION = 2 ** (6.7 / 7)
+R_OF_GAMMA_GENERATION = (1 + np.log(2) / 7 * 3.57) ** 1.87
+
 _FIRST_DAY, _LAST_DAY = date(2020, 2, 24), date(2021, 1, 31)
 _AUTUMN = slice((date(2020, 9, 1) - _FIRST_DAY).days, (date(2020, 12, 16) - _FIRST_DAY).days)
 _PERIOD_UNKNOWN = (
-    "The paper does not say which days it compares, and the gap grows quickly with the peak. "
-    "Ours is for the highest R from 1 September to 15 December 2020."
+    "The paper does not say which days it compares, and the gap changes quickly with R. "
+    "Ours are for the lowest and the highest R from 1 September to 15 December 2020."
 )
 
 
@@ -34,8 +49,8 @@ def checks(real: RealData) -> Iterator[Check]:
     yield from formula_checks()
     cases = published_cases(real("dpc"), "italy", _FIRST_DAY, _LAST_DAY)
     if cases is None:
-        yield skipped("Italy: the three variants (Figure 3)", "9, 4, 12, 3%", "dpc")
-        yield skipped("Italy: agreement with other methods (Figure 4)", "good", "dpc")
+        yield skipped("Italy: the three variants (Figure 3)", "dpc", "9, 4, 12, 3%")
+        yield skipped("Italy: agreement with other methods (Figure 4)", "dpc", "good")
     else:
         yield from _variant_checks(cases)
         yield from _agreement_checks(cases)
@@ -50,38 +65,32 @@ def moments_of_weights(generation: GenerationTime) -> tuple[float, float]:
 def formula_checks() -> Iterator[Check]:
     generation = generation_time("cereda")
     mean, sd = moments_of_weights(generation)
-    yield compare("Generation time: mean of the daily weights", mean, 6.7, 0.05)
-    yield compare("Generation time: sd of the daily weights", sd, 4.88, 0.02)
-    weekly_doubling = 1000 * 2 ** (np.arange(100) / 7)
-    yield compare(
-        "Cases doubling weekly: R, fixed generation (equation 15)",
-        growth_fixed(weekly_doubling, generation).r[-1],
-        2 ** (6.7 / 7),
-        0.01,
-    )
-    exact = (1 + np.log(2) / 7 * 3.57) ** 1.87
-    for estimator, tolerance in ((growth, 1e-6), (cori, 0.01)):
-        quantity = f"Cases doubling weekly: R by {estimator.__name__} (equation 36)"
-        yield compare(quantity, estimator(weekly_doubling, generation).r[-1], exact, tolerance)
+    yield paper_figure("Generation time: mean of the daily weights", mean, "6.7")
+    yield paper_figure("Generation time: sd of the daily weights", sd, "4.88")
+    for estimator, equation, exact, distance in (
+        (growth_fixed, 15, R_OF_FIXED_GENERATION, 0.01),
+        (growth, 36, R_OF_GAMMA_GENERATION, 1e-6),
+        (cori, 36, R_OF_GAMMA_GENERATION, 0.01),
+    ):
+        quantity = f"Cases doubling weekly: R by {estimator.__name__} against equation {equation}"
+        ours = estimator(WEEKLY_DOUBLING, generation).r[-1]
+        yield own_target(quantity, ours, near(exact, distance))
 
 
 def _variant_checks(cases: Floats) -> Iterator[Check]:
     gamma, fixed, width = (
         estimator(cases, "cereda").r[_AUTUMN] for estimator in (growth, growth_fixed, growth_width)
     )
-    for quantity, percent, at_lowest, at_highest, ours_at_highest in (
-        ("fixed generation above gamma", 100 * (fixed / gamma - 1), 4, "9", 13),
-        ("width term below fixed generation", 100 * (1 - width / fixed), 3, "12", 14.5),
+    lowest, highest = gamma.argmin(), gamma.argmax()
+    above_gamma, below_fixed = 100 * (fixed / gamma - 1), 100 * (1 - width / fixed)
+    for quantity, ours, printed, expected in (
+        ("lowest R: fixed generation above gamma", above_gamma[lowest], "4", 4),
+        ("highest R: fixed generation above gamma", above_gamma[highest], "9", 13),
+        ("lowest R: width term below fixed generation", below_fixed[lowest], "3", 3),
+        ("highest R: width term below fixed generation", below_fixed[highest], "12", 14.5),
     ):
-        yield compare(f"Italy, lowest R: {quantity}, %", percent[gamma.argmin()], at_lowest, 1)
-        yield compare(
-            f"Italy, highest R: {quantity}, %",
-            percent[gamma.argmax()],
-            ours_at_highest,
-            1,
-            printed=at_highest,
-            why_not=_PERIOD_UNKNOWN,
-        )
+        miss = Miss(_PERIOD_UNKNOWN, near(expected, 1))
+        yield paper_figure(f"Italy, {quantity}, %", ours, printed, miss=miss)
 
 
 def _agreement_checks(cases: Floats) -> Iterator[Check]:
@@ -96,4 +105,5 @@ def _agreement_checks(cases: Floats) -> Iterator[Check]:
     ):
         other = days_before(METHODS[method_id].run(counts, assumptions, 0).r, lead)
         quantity = f"Italy: mean distance of growth from {method_id} (Figure 4)"
-        yield between(quantity, verdict, float(np.abs(ours - other)[_AUTUMN].mean()), 0, largest)
+        distance = float(np.abs(ours - other)[_AUTUMN].mean())
+        yield paper_claim(quantity, distance, verdict, at_most(largest))

@@ -1,6 +1,6 @@
 """Braumann et al. (2021): dispersion in Germany's districts in 2020, and a known r recovered.
 
-RKI has revised 2020 since the paper and still does, so the tolerances allow for its vintages.
+RKI has revised 2020 since the paper and still does, so a near miss does not fail.
 """
 
 from collections.abc import Iterator
@@ -17,14 +17,25 @@ from site_builder.dispersion.moments import WEEK, trailing_sum
 from site_builder.dispersion.offspring import MIDDLE_RATE, REPORTING_RATES
 from site_builder.simulate.districts import ONE_STEP, one_generation
 from site_builder.sources.model import Source, on_calendar
-from site_builder.validation.check import Check, RealData, between, compare, skipped
+from site_builder.validation.check import (
+    Check,
+    Miss,
+    RealData,
+    between,
+    near,
+    not_reproduced,
+    own_target,
+    paper_claim,
+    paper_figure,
+    skipped,
+)
 
 TITLE = "Braumann et al. (2021): the dispersion of the individual reproduction number in Germany"
 
 _FIRST_DAY, _LAST_DAY = date(2020, 3, 1), date(2020, 12, 26)
 _TRUE_R = 0.1
-_TRUTH = f"{_TRUE_R} is the truth"
 
+_REVISED = "RKI has revised its counts for 2020 since the paper, which moves the last digits."
 _MEAN_R = (
     "The printed mean is that of the unsmoothed ratio of national sums, taken to 26 December, "
     "and not that of the smoothed R which the paper defines."
@@ -47,9 +58,9 @@ def checks(real: RealData) -> Iterator[Check]:
     yield from _coverage_checks()
     counts = _district_counts(real("rki"))
     if counts is None:
-        yield skipped("Germany in 2020: R, p and r", "1.036; 0.021-0.2; 0.02-0.25", "rki")
-        yield skipped("Germany in 2020: goodness of fit", "8 and 2 of 45 days", "rki")
-        yield skipped("Germany in 2020: cluster tracing", "7 to 30 days", "rki")
+        yield skipped("Germany in 2020: R, p and r", "rki", "1.036; 0.021-0.2; 0.02-0.25")
+        yield skipped("Germany in 2020: goodness of fit", "rki", "8 and 2 of 45 days")
+        yield skipped("Germany in 2020: cluster tracing", "rki", "7 to 30 days")
         return
     dispersion = estimate_dispersion(counts, draws=0)
     yield from _mean_checks(counts, dispersion)
@@ -65,9 +76,11 @@ def _recovery_checks() -> Iterator[Check]:
         plain, adjusted = np.median(
             _simulated(400, cases, spread, runs=40, draws=0)[..., 0], axis=0
         )
-        setting = f"Simulated, {cases:,} cases a district, R differing by {spread:.0%}"
-        yield compare(f"{setting}: r", plain, r, tolerance, printed=_TRUTH, digits=3)
-        yield compare(f"{setting}: adjusted r", adjusted, _TRUE_R, 0.02, printed=_TRUTH, digits=3)
+        setting = (
+            f"Simulated with r = {_TRUE_R}, {cases:,} cases a district, R differing by {spread:.0%}"
+        )
+        yield own_target(f"{setting}: r", plain, near(r, tolerance), form=".3g")
+        yield own_target(f"{setting}: adjusted r", adjusted, near(_TRUE_R, 0.02), form=".3g")
 
 
 def _coverage_checks() -> Iterator[Check]:
@@ -83,7 +96,7 @@ def _coverage_checks() -> Iterator[Check]:
         quantity = (
             f"Simulated, {districts} districts, R differing by {spread:.0%}: coverage of {name}"
         )
-        yield between(quantity, "0.95 is the aim", covered, lowest, 0.99)
+        yield own_target(f"{quantity}'s 95% interval", covered, between(lowest, 0.99))
 
 
 def _simulated(districts: int, cases: float, spread: float, runs: int, draws: int) -> Floats:
@@ -117,12 +130,21 @@ _OCTOBER = _days(date(2020, 10, 1), date(2020, 10, 31))
 _AUTUMN = _days(date(2020, 10, 1), date(2020, 12, 23))
 
 
+def _revisable(quantity: str, ours: float, printed: float, drift: float) -> Check:
+    miss = Miss(_REVISED, near(printed, drift))
+    check = paper_figure(quantity, ours, f"{printed:g}", miss=miss)
+    # Rounding to one digit, as in 0.2, would allow more than a revision does.
+    return (
+        check if miss.expected.holds(ours) else not_reproduced(quantity, ours, check.printed, miss)
+    )
+
+
 def _mean_checks(counts: Floats, dispersion: Dispersion) -> Iterator[Check]:
     mean = dispersion.moments.mean[_ALL].mean()
-    yield compare("Mean R from April", mean, 1.0335, 0.002, printed="1.036", why_not=_MEAN_R)
+    yield not_reproduced("Mean R from April", mean, "1.036", Miss(_MEAN_R, near(1.0335, 0.002)))
     weeks = trailing_sum(np.nansum(counts, axis=1), WEEK)
     growth = weeks[_ALL.start :] / weeks[_ALL.start - dispersion.lag : -dispersion.lag]
-    yield compare("Mean ratio of national sums, to 26 December", growth.mean(), 1.036, 0.003)
+    yield _revisable("Mean ratio of national sums, to 26 December", growth.mean(), 1.036, 0.003)
 
 
 def _parameter_checks(dispersion: Dispersion) -> Iterator[Check]:
@@ -135,37 +157,37 @@ def _parameter_checks(dispersion: Dispersion) -> Iterator[Check]:
         ("r, June to August", r[:, _JUNE_TO_AUGUST], 0.025, 0.22),
         ("r at 35% reported, June to August", summer, 0.044, 0.157),
     ):
-        yield compare(f"Lowest {quantity}", values.min(), lowest, round(0.1 * lowest, 3))
-        yield compare(f"Highest {quantity}", values.max(), highest, round(0.05 * highest, 3))
-    yield compare("Mean r at 35% reported, June to August", summer.mean(), 0.095, 0.002)
-    yield compare(
-        "Mean r at 35% reported, June to October",
-        r[1, _JUNE_TO_OCTOBER].mean(),
-        0.0999,
-        0.002,
-        printed="0.095",
-        why_not=_SUMMER,
-    )
+        yield _revisable(f"Lowest {quantity}", values.min(), lowest, round(0.1 * lowest, 3))
+        yield _revisable(f"Highest {quantity}", values.max(), highest, round(0.05 * highest, 3))
+    yield _revisable("Mean r at 35% reported, June to August", summer.mean(), 0.095, 0.002)
+    quantity, mean = "Mean r at 35% reported, June to October", r[1, _JUNE_TO_OCTOBER].mean()
+    yield not_reproduced(quantity, mean, "0.095", Miss(_SUMMER, near(0.0999, 0.002)))
 
 
 def _probability_checks(dispersion: Dispersion) -> Iterator[Check]:
     by_rate = {rate: dispersion.offspring(rate) for rate in REPORTING_RATES}
     nobody = np.array([own.probability(0, 0) for own in by_rate.values()])
-    yield compare(
-        "Highest P(0), June to August",
-        nobody[:, _JUNE_TO_AUGUST].max(),
-        0.92,
-        0.01,
-        printed="0.8",
-        why_not=_NOBODY,
-    )
-    yield between("Mean P(0) from October", "0.8-0.9", nobody[:, _AUTUMN].mean(), 0.8, 0.9)
+    summer, autumn = nobody[:, _JUNE_TO_AUGUST].max(), nobody[:, _AUTUMN].mean()
+    miss = Miss(_NOBODY, near(0.92, 0.01))
+    yield not_reproduced("Highest P(0), June to August", summer, "0.8", miss)
+    yield paper_claim("Mean P(0) from October", autumn, "0.8-0.9", between(0.8, 0.9))
     for rate, own in by_rate.items():
         few, many = own.probability(1, 5)[_JUNE_TO_AUGUST], own.probability(20)[_OCTOBER]
         reported = f"at {rate:.0%} reported"
-        yield between(f"Mean P(1-5) {reported}, June to August", "0.1-0.2", few.mean(), 0.09, 0.2)
-        yield between(
-            f"October's peak of P(20+) {reported}", "0.015-0.02", many.max(), 0.014, 0.021
+        # The ranges take in what rounds to their ends.
+        yield paper_claim(
+            f"Mean P(1-5) {reported}, June to August",
+            few.mean(),
+            "0.1-0.2",
+            between(0.095, 0.2),
+            miss=Miss(_REVISED, between(0.09, 0.2)),
+        )
+        yield paper_claim(
+            f"October's peak of P(20+) {reported}",
+            many.max(),
+            "0.015-0.02",
+            between(0.0145, 0.0205),
+            miss=Miss(_REVISED, between(0.014, 0.021)),
         )
 
 
@@ -177,22 +199,21 @@ def _fit_checks(counts: Floats) -> Iterator[Check]:
         ("Rejections by Meintanis's test", by_meintanis, 15, "8"),
         ("Rejections by the test after Best et al.", by_best, 11, "2"),
     ):
-        yield compare(quantity, ours, expected, 5, printed=printed, why_not=_SELECTION)
+        yield not_reproduced(quantity, ours, printed, Miss(_SELECTION, near(expected, 5)))
 
 
 def _tracing_checks(dispersion: Dispersion) -> Iterator[Check]:
     tracing = trace(dispersion, _days(*PAPER_PERIOD), trials=1000, seed=0)
-    for size, rate, expected, printed, why_not in (
-        (20, 0.2, 4, "7", _DELAY),
-        (20, 0.5, 5, "7", _DELAY),
-        (5, 0.2, 11, "14", _DELAY),
-        (5, 0.5, 28, "almost a month", ""),
+    for size, rate, expected, printed, meaning in (
+        (20, 0.2, 4, "7", near(7, 0.5)),
+        (20, 0.5, 5, "7", near(7, 0.5)),
+        (5, 0.2, 11, "14", near(14, 0.5)),
+        (5, 0.5, 28, "almost a month", between(27, 29)),
     ):
         scenario = tracing.scenarios[rate, size]
         setting = f"Tracing clusters of {size}+ at {rate:.0%} reported"
         delay = scenario.delay(tracing.observed) or 0
-        yield compare(
-            f"{setting}: days gained", delay, expected, 1, printed=printed, why_not=why_not
-        )
+        miss = Miss(_DELAY, near(expected, 1))
+        yield paper_claim(f"{setting}: days gained", delay, printed, meaning, miss=miss)
         simulated = scenario.mean[-1] / scenario.expected[-1]
-        yield compare(f"{setting}: simulated over exact mean", simulated, 1, 0.04)
+        yield own_target(f"{setting}: simulated over exact mean", simulated, near(1, 0.04))

@@ -15,7 +15,16 @@ from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Assumptions, Counts, Method
 from site_builder.rt.windows import WEEK
 from site_builder.simulate import renewal
-from site_builder.validation.check import Check, RealData
+from site_builder.validation.check import (
+    Check,
+    RealData,
+    above,
+    at_least,
+    at_most,
+    between,
+    own_target,
+    under,
+)
 
 TITLE = "Coverage and interval score on simulated outbreaks"
 
@@ -33,7 +42,7 @@ _ASSUMED = Assumptions(generation_time("hotz"), k=COVID_K)
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class SimulatedSeries:
     """Simulated series, a row each, and the R that made them."""
 
     cases: Floats
@@ -49,7 +58,7 @@ class Score:
     width: float
 
 
-def simulate_study(size: int, repeats: int, seed: int = 0) -> Study:
+def simulate_series(size: int, repeats: int, seed: int = 0) -> SimulatedSeries:
     """Every mix of dispersion, weekdays and noise, under sudden and gradual changes of R."""
     rng, generation = np.random.default_rng((seed, size)), _ASSUMED.generation
     reporting = list(product(_WEEKDAYS, _NOISES)) * repeats
@@ -62,20 +71,24 @@ def simulate_study(size: int, repeats: int, seed: int = 0) -> Study:
             for infections, way in zip(outbreaks.infections, reporting, strict=True)
         ]
         parts.append((cases, r, outbreaks.weekly_r))
-    return Study(*np.concatenate(parts, axis=1))
+    return SimulatedSeries(*np.concatenate(parts, axis=1))
 
 
-def score(method: Method, study: Study, prepare: Callable[[Floats], Counts] = Counts) -> Score:
+def score(
+    method: Method, simulated: SimulatedSeries, prepare: Callable[[Floats], Counts] = Counts
+) -> Score:
     """Score a method on the days for which it gives an estimate, after the first three weeks."""
-    found = _run(method, map(prepare, study.cases))
-    return _score(found[..., _FIRST_SCORED:], _target(method, study)[:, _FIRST_SCORED:])
+    found = _run(method, map(prepare, simulated.cases))
+    return _score(found[..., _FIRST_SCORED:], _target(method, simulated)[:, _FIRST_SCORED:])
 
 
-def score_last_days(method: Method, study: Study, prepare: Callable[[Floats], Counts]) -> Score:
+def score_last_days(
+    method: Method, simulated: SimulatedSeries, prepare: Callable[[Floats], Counts]
+) -> Score:
     """Score the estimate for the last day of the data, cut every fourth week."""
     ends = range(_FIRST_SCORED, _DAYS, 4 * WEEK)
-    found = [_run(method, map(prepare, study.cases[:, :end]))[..., -1] for end in ends]
-    return _score(np.stack(found, axis=-1), study.weekly_r[:, [end - 1 for end in ends]])
+    found = [_run(method, map(prepare, simulated.cases[:, :end]))[..., -1] for end in ends]
+    return _score(np.stack(found, axis=-1), simulated.weekly_r[:, [end - 1 for end in ends]])
 
 
 def from_weekly_totals(cases: Floats) -> Counts:
@@ -98,12 +111,12 @@ def _run(method: Method, series: Iterable[Counts]) -> Floats:
     return np.stack([(estimate.r, estimate.lo, estimate.hi) for estimate in estimates], axis=1)
 
 
-def _target(method: Method, study: Study) -> Floats:
+def _target(method: Method, simulated: SimulatedSeries) -> Floats:
     """The true R at the time that a method speaks of: the day's, or that of the week around it."""
     lag = round(method.lag_days(_ASSUMED))
     if lag == 0:
-        return study.daily_r
-    padded = np.pad(study.weekly_r, ((0, 0), (_DAYS, _DAYS)), constant_values=np.nan)
+        return simulated.daily_r
+    padded = np.pad(simulated.weekly_r, ((0, 0), (_DAYS, _DAYS)), constant_values=np.nan)
     first = _DAYS + WEEK // 2 - lag
     return padded[:, first : first + _DAYS]
 
@@ -122,58 +135,58 @@ def _score(found: Floats, truth: Floats) -> Score:
 
 
 def checks(real: RealData) -> Iterator[Check]:
-    studies = [simulate_study(size, 3) for size in SIZES]
-    scores = {name: [score(method, study) for study in studies] for name, method in METHODS.items()}
+    by_size = [simulate_series(size, 3) for size in SIZES]
+    scores = {
+        name: [score(method, simulated) for simulated in by_size]
+        for name, method in METHODS.items()
+    }
     yield from headline_checks(scores[HEADLINE], scores["cori"])
-    yield from _batch_checks(simulate_study(3000, 1))
+    yield from _batch_checks(simulate_series(3000, 1))
     yield from _comparisons(scores)
 
 
 def headline_checks(ours: list[Score], cori: list[Score]) -> Iterator[Check]:
     for size, each, other in zip(SIZES, ours, cori, strict=True):
         where, ratio = f"{HEADLINE} at {size:,} a day", each.interval_score / other.interval_score
-        met = 0.92 <= each.coverage <= 0.98
-        yield _target_check(f"{where}: coverage", "92% to 98%", f"{each.coverage:.1%}", met)
-        yield _target_check(f"{where}: score over cori's", "under 0.5", f"{ratio:.2f}", ratio < 0.5)
+        aim = between(0.92, 0.98, ".0%")
+        yield own_target(f"{where}: coverage", each.coverage, aim, form=".1%")
+        yield own_target(f"{where}: score over cori's", ratio, under(0.5), form=".2f")
 
 
 def _comparisons(scores: dict[str, list[Score]]) -> Iterator[Check]:
     """Every method's figures. A row fails if that method would make the better headline."""
     remark = (
-        "Coverage (interval score) at 20, 300, 3,000 and 20,000 cases a day; a lower score is "
-        "better. Each method is held to the true R at its own lag."
+        "Mean interval score over the sizes, of which the headline's must be the lowest. Under it "
+        "stand coverage (interval score) at 20, 300, 3,000 and 20,000 cases a day. Each method is "
+        "held to the true R at its own lag."
     )
-    means = {name: np.mean([s.interval_score for s in by_size]) for name, by_size in scores.items()}
+    means = {
+        name: float(np.mean([each.interval_score for each in by_size]))
+        for name, by_size in scores.items()
+    }
+    next_best = min(mean for name, mean in means.items() if name != HEADLINE)
     for name, by_size in scores.items():
-        ours = "\n".join(f"{each.coverage:.1%} ({each.interval_score:.2f})" for each in by_size)
-        if name == HEADLINE:
-            target, met = "best mean score", means[name] == min(means.values())
-        else:
-            target, met = f"behind {HEADLINE}", means[name] > means[HEADLINE]
-        yield replace(_target_check(f"{name}, by size", target, ours, bool(met)), remark=remark)
+        aim = under(next_best) if name == HEADLINE else above(means[HEADLINE])
+        check = own_target(f"{name}, by size", means[name], aim, remark=remark)
+        details = (f"{each.coverage:.1%} ({each.interval_score:.2f})" for each in by_size)
+        yield replace(check, ours="\n".join((check.ours, *details)))
 
 
-def _batch_checks(study: Study) -> Iterator[Check]:
+def _batch_checks(simulated: SimulatedSeries) -> Iterator[Check]:
     headline = METHODS[HEADLINE]
-    error = score(METHODS["cori"], study, from_weekly_totals).error
-    yield _target_check(
-        "Weekly totals: cori's error", "at most 0.06", f"{error:.3f}", error <= 0.06
-    )
-    last = score_last_days(headline, study, from_weekly_totals).coverage
+    error = score(METHODS["cori"], simulated, from_weekly_totals).error
+    yield own_target("Weekly totals: cori's error", error, at_most(0.06), form=".3f")
+    covering = at_least(0.9, ".0%")
+    last = score_last_days(headline, simulated, from_weekly_totals).coverage
     quantity = "Weekly totals: coverage on the last day"
-    yield _target_check(quantity, "90% or more", f"{last:.1%}", last >= 0.9)
-    daily = score(headline, study)
+    yield own_target(quantity, last, covering, form=".1%")
+    daily = score(headline, simulated)
     for name, prepare in (
         ("Weekly totals", from_weekly_totals),
         ("Weekly batches", from_batches(2)),
         ("No reports at weekends", from_batches(0, 1, 2, 3, 4)),
     ):
-        found = score(headline, study, prepare)
-        covered, widening = found.coverage, found.width / daily.width
-        yield _target_check(f"{name}: coverage", "90% or more", f"{covered:.1%}", covered >= 0.9)
-        quantity = f"{name}: width over daily"
-        yield _target_check(quantity, "above 1", f"{widening:.2f}", widening > 1)
-
-
-def _target_check(quantity: str, target: str, ours: str, met: bool) -> Check:
-    return Check(quantity, target, ours, "", "ok" if met else "FAILED")
+        found = score(headline, simulated, prepare)
+        yield own_target(f"{name}: coverage", found.coverage, covering, form=".1%")
+        widening = found.width / daily.width
+        yield own_target(f"{name}: width over daily", widening, above(1), form=".2f")

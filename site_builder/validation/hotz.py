@@ -3,7 +3,6 @@
 The paper shows its results as charts, so the ranges that its words are held to are ours.
 """
 
-import math
 from collections.abc import Iterator
 from datetime import date
 
@@ -11,7 +10,18 @@ import numpy as np
 
 from site_builder.arrays import Floats
 from site_builder.rt import fraser, generation_time
-from site_builder.validation.check import Check, RealData, between, compare, skipped
+from site_builder.validation.check import (
+    Check,
+    RealData,
+    at_least,
+    at_most,
+    between,
+    near,
+    own_target,
+    paper_claim,
+    paper_figure,
+    skipped,
+)
 from site_builder.validation.published import published_cases
 from site_builder.validation.seir_study import FIRST_JUDGED_DAY, SeirStudy, seir_study
 
@@ -40,8 +50,9 @@ def checks(real: RealData) -> Iterator[Check]:
 
 def profile_checks() -> Iterator[Check]:
     hotz, seir = generation_time("hotz").weights, generation_time("seir").weights
-    yield compare("Infectivity profile: peak, % (Figure 1)", 100 * hotz.max(), 16.7, 0.05)
-    yield compare("SEIR profile: mean days, 3 + 4", float(np.arange(seir.size) @ seir), 7, 0.01)
+    yield paper_figure("Infectivity profile: peak, % (Figure 1)", 100 * hotz.max(), "16.7")
+    mean = float(np.arange(seir.size) @ seir)
+    yield own_target("SEIR profile: mean days, 3 + 4", mean, near(7, 0.01))
 
 
 def seir_checks(study: SeirStudy, runs: int) -> Iterator[Check]:
@@ -49,32 +60,32 @@ def seir_checks(study: SeirStudy, runs: int) -> Iterator[Check]:
     coverage = 100 * study.coverage[judged]
     for end, value in (("lowest", coverage.min()), ("highest", coverage.max())):
         quantity = f"SEIR, {runs:,} runs: {end} coverage on days 10 to 120, % (Figure 5)"
-        yield between(quantity, "a little under 95", value, 90, 94)
+        yield paper_claim(quantity, value, "not quite nominal", between(90, 94))
     bias = 100 * np.abs(study.from_infected / study.true_r - 1)[judged].max()
-    yield between("SEIR: largest bias of the estimate, % (equation 10)", "unbiased", bias, 0, 0.5)
+    quantity = "SEIR: largest bias of the estimate, % (equation 10)"
+    yield paper_claim(quantity, bias, "unbiased", at_most(0.5))
     late = study.from_infectious / study.true_r
-    yield between(
+    yield paper_claim(
         "SEIR, from the newly infectious: days to come within 5% after the lockdown (Figure 6)",
-        "rapid, not sharp",
         float(np.argmax(late[_LOCKDOWN_DAY:] < 1.05)),
-        2,
-        14,
+        "rapid, not sharp",
+        between(2, 14),
     )
 
 
 def germany_checks(real: RealData) -> Iterator[Check]:
-    for source_id, quantity, printed, measure, lowest, highest in (
-        ("rki", "highest R in early March 2020", "> 4", _peak, 4, math.inf),
-        ("rki", "mean R with all measures in place", "< 1", _after_measures, 0, 1),
-        ("jhu", "mean R with all measures in place", "< 1", _after_measures, 0, 1),
-        ("rki", "R by seir over R by hotz as cases rose", "> 1", _profile_effect, 1, 1.25),
+    for source_id, quantity, printed, measure, meaning in (
+        ("rki", "highest R in early March 2020", "> 4", _peak, at_least(4)),
+        ("rki", "mean R with all measures in place", "< 1", _after_measures, between(0, 1)),
+        ("jhu", "mean R with all measures in place", "< 1", _after_measures, between(0, 1)),
+        ("rki", "R by seir over R by hotz as cases rose", "> 1", _profile_effect, between(1, 1.25)),
     ):
         label = f"Germany, {source_id.upper()}: {quantity}"
         cases = published_cases(real(source_id), "germany", _FIRST_DAY, _LAST_DAY)
         if cases is None:
-            yield skipped(label, printed, source_id)
+            yield skipped(label, source_id, printed)
         else:
-            yield between(label, printed, measure(cases), lowest, highest)
+            yield paper_claim(label, measure(cases), printed, meaning)
 
 
 def _peak(cases: Floats) -> float:

@@ -25,7 +25,16 @@ from site_builder.rt.generation_time import generation_time
 from site_builder.rt.johnson.dispersion import COVID_K
 from site_builder.rt.model import Assumptions
 from site_builder.sources.model import Region, Source
-from site_builder.validation.check import Check, RealData, skipped
+from site_builder.validation.check import (
+    Check,
+    RealData,
+    at_most,
+    beside_peer,
+    between,
+    own_target,
+    skipped,
+    under,
+)
 
 TITLE = "The atlas forecast: the European COVID-19 Forecast Hub's task, and other data"
 
@@ -49,12 +58,12 @@ def checks(real: RealData) -> Iterator[Check]:
         for horizon, share in zip(HORIZONS, short_series_coverage(jhu).tolist(), strict=True):
             yield _coverage_check(f"One country's last 4 weeks alone, week {horizon}", share, 0.05)
     else:
-        yield skipped("Hub task: relative WIS and 90% coverage", "0.55, 0.68; 87-93%", "jhu")
+        yield skipped("Hub task: relative WIS and 90% coverage", "jhu")
     for source_id, label in _OTHER_DATA.items():
         if source := real(source_id):
             yield from _other_data_checks(source, label)
         else:
-            yield skipped(f"{label}: WIS and 90% coverage", "the lowest; 85-95%", source_id)
+            yield skipped(f"{label}: WIS and 90% coverage", source_id)
 
 
 def hub_task(jhu: Source) -> Scoreboard:
@@ -89,13 +98,9 @@ def _in_hub(place: Region) -> bool:
 def _hub_checks(board: Scoreboard) -> Iterator[Check]:
     for score in (score for score in board.scores if score.forecaster == ATLAS):
         most, ours = _MOST_RELATIVE_WIS[score.horizon], score.typical_relative_wis
-        yield _check(
-            f"Hub task, week {score.horizon}: median country's WIS over the baseline's",
-            f"{_ENSEMBLE[score.horizon]} (ensemble)",
-            f"{ours:.3f}",
-            f"at most {most}",
-            ours <= most,
-        )
+        quantity = f"Hub task, week {score.horizon}: median country's WIS over the baseline's"
+        yield own_target(quantity, ours, at_most(most), form=".3f")
+        yield beside_peer(quantity, ours, "ensemble", _ENSEMBLE[score.horizon], form=".3f")
         yield _coverage_check(f"Hub task, week {score.horizon}", score.held(0.9), 0.03)
 
 
@@ -121,9 +126,7 @@ def _other_data_checks(source: Source, label: str) -> Iterator[Check]:
         rival = min((each.id for each in others), key=wis.__getitem__)
         ratio = wis[ATLAS.id] / wis[rival]
         where = f"{label}, week {horizon}"
-        yield _check(
-            f"{where}: WIS over the next best ({rival})", "", f"{ratio:.3f}", "under 1", ratio < 1
-        )
+        yield own_target(f"{where}: WIS over the next best ({rival})", ratio, under(1), form=".3f")
         yield _coverage_check(where, float(inside[scored[:, index], index].mean()), 0.05)
 
 
@@ -132,14 +135,5 @@ def _dataset(source: Source) -> Dataset:
 
 
 def _coverage_check(where: str, share: float, tolerance: float) -> Check:
-    return _check(
-        f"{where}: held by the 90% interval",
-        "90%",
-        f"{share:.1%}",
-        f"±{100 * tolerance:g} points",
-        abs(share - 0.9) <= tolerance,
-    )
-
-
-def _check(quantity: str, printed: str, ours: str, tolerance: str, passed: bool) -> Check:
-    return Check(quantity, printed, ours, tolerance, "ok" if passed else "FAILED")
+    aim = between(0.9 - tolerance, 0.9 + tolerance, ".0%")
+    return own_target(f"{where}: held by the 90% interval", share, aim, form=".1%")

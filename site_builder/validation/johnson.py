@@ -1,7 +1,8 @@
 """Johnson et al. (2021): the momentum and generation models, on Austria, Croatia and Czechia.
 
 The paper uses the ECDC's counts, and these checks Johns Hopkins'. Where that or the paper's wording
-leaves a figure out of reach, ours is held to what an independent implementation gives.
+leaves a figure out of reach, ours is held to what an independent implementation gives. That is
+also where the own targets come from.
 """
 
 from collections.abc import Iterator
@@ -29,7 +30,20 @@ from site_builder.rt.johnson.window import (
     weekly_means,
 )
 from site_builder.rt.model import Counts, Estimate
-from site_builder.validation.check import Check, RealData, between, compare, skipped
+from site_builder.validation.check import (
+    Check,
+    Miss,
+    RealData,
+    Tolerance,
+    above,
+    between,
+    near,
+    not_reproduced,
+    own_target,
+    paper_claim,
+    paper_figure,
+    skipped,
+)
 from site_builder.validation.johnson_studies import (
     BOUNDS_90,
     PAPER,
@@ -69,6 +83,19 @@ _READINGS = {
     ),
 }
 _WIDER = "Our intervals for R widen by more than the paper's text says; it prints no exact figure."
+_POOLED_K = (
+    "The paper does not say how it pools the values of k. We draw one for each person, and an "
+    "independent implementation of that agrees with ours."
+)
+_SIMULATED_WIDTH = (
+    "The width grows by more than the paper's text says, as it does on Austria's counts. An "
+    "independent implementation agrees with ours, and we have not found the cause."
+)
+_DYING_OUT = "The paper gives no number, and calls the coverage somewhat worse than nominal."
+_LAST_DIGIT = Tolerance("The exact value is 98.829, which the paper seems to cut off.", 0.01)
+TOP_TENTH = Miss(
+    "The printed share belongs to k = 0.083, not to the paper's 0.072.", near(87.58, 0.05)
+)
 
 
 def checks(real: RealData) -> Iterator[Check]:
@@ -78,7 +105,7 @@ def checks(real: RealData) -> Iterator[Check]:
     for country in _COUNTRIES:
         cases = published_cases(source, country, _FIRST_DAY, _LAST_DAY)
         if cases is None:
-            yield skipped(f"{country.title()}: estimates and forecasts", "Table 2", "jhu")
+            yield skipped(f"{country.title()}: estimates and forecasts", "jhu", "Table 2")
             continue
         runs = {name: backtest(name, cases, _ORIGINS) for at, name in _TABLE_2 if at == country}
         yield from _coverage_checks(country, runs)
@@ -92,42 +119,55 @@ def quick_checks() -> Iterator[Check]:
     """The figures that need neither data nor simulation."""
     layout = layout_for(PAPER)
     mean = layout.generation_days
-    yield compare("Length of a generation, days", mean, 4.86867, 1e-5, printed="4.87", digits=6)
+    quantity = "Length of a generation, days"
+    yield paper_figure(quantity, mean, "4.87")
+    yield own_target(quantity, mean, near(4.86867, 1e-5), form=".6g")
     within = 100 * np.clip(mean - np.arange(layout.lags), 0, 1) @ layout.weights
-    yield compare("Transmission within that time, %", within, 63.9, 0.1, printed="64")
+    quantity = "Transmission within that time, %"
+    yield paper_figure(quantity, within, "64")
+    yield own_target(quantity, within, near(63.9, 0.1))
     prior_mean = PRIOR_SCALE / (PRIOR_SHAPE - 1)
-    yield compare("Prior of R: mean", prior_mean, 2.6, 0.005)
-    yield compare("Prior of R: sd", prior_mean / np.sqrt(PRIOR_SHAPE - 2), 2, 0.005)
+    yield paper_claim("Prior of R: mean", prior_mean, "2.6", near(2.6, 0.005))
+    yield paper_claim("Prior of R: sd", prior_mean / np.sqrt(PRIOR_SHAPE - 2), "2", near(2, 0.005))
     alpha, beta = prior(COVID_K + 1e-12)  # from the formula for any k, not the printed constants
-    yield compare("Generation model's prior: α", alpha, 98.82, 0.01)
-    yield compare("Generation model's prior: β", beta, 3.74, 0.005)
+    yield paper_figure("Generation model's prior: α", alpha, "98.82", tolerance=_LAST_DIGIT)
+    yield paper_figure("Generation model's prior: β", beta, "3.74")
     yield from _lorenz_checks()
     steady = generation(np.full(30, 1000.0))
     thumb = 2 * ndtri(0.975) / np.sqrt(COVID_K * 1000 * layout.observed_days)
     ratio = (steady.hi[-1] - steady.lo[-1]) / thumb
-    yield between("Width at 1,000 cases a day over equation 1.1", "about 1", ratio, 0.95, 1.05)
+    quantity = "Width at 1,000 cases a day over equation 1.1"
+    yield paper_claim(quantity, ratio, "about 1", near(1, 0.05))
 
 
 def _lorenz_checks() -> Iterator[Check]:
-    other_k = "The printed share belongs to k = 0.083, not to the paper's 0.072."
     quantity = "Transmission by the top {}% of cases{}, %"
     tenth, fifth = 100 * transmission_share([0.1, 0.2], COVID_K)
-    yield compare(quantity.format(10, ""), tenth, 87.58, 0.05, printed="84.6", why_not=other_k)
-    yield compare(quantity.format(20, ""), fifth, 97.97, 0.05, printed="98")
+    yield paper_figure(quantity.format(10, ""), tenth, "84.6", miss=TOP_TENTH)
+    yield paper_figure(quantity.format(20, ""), fifth, "98")
+    yield own_target(quantity.format(20, ""), fifth, near(97.97, 0.05))
     tenth, fifth = 100 * transmission_share([0.1, 0.2], "random")
-    yield compare(quantity.format(10, ", random k"), tenth, 80.1, 0.5, printed="81")
-    yield compare(quantity.format(20, ", random k"), fifth, 94.7, 0.5, printed="95")
+    miss = Miss(_POOLED_K, near(80.1, 0.5))
+    yield paper_figure(quantity.format(10, ", random k"), tenth, "81", miss=miss)
+    yield paper_figure(quantity.format(20, ", random k"), fifth, "95")
 
 
 def _simulation_checks() -> Iterator[Check]:
     """The paper's Appendix B."""
     studies = {r: simulation_study(r, 0.1) for r in (0.7, 1, 1.5)}
-    for r, printed, expected in ((0.7, "lower", 0.53), (1, "0.9", 0.93), (1.5, "0.9", 0.86)):
-        quantity = f"Simulated, k = 0.1, R = {r}: coverage of the 90% interval"
-        yield compare(quantity, studies[r][0], expected, 0.08, printed=printed, digits=2)
-    ratio = studies[1][1] / simulation_study(1, 10)[1]
-    quantity = "Simulated, R = 1: width at k = 0.1 over k = 10"
-    yield compare(quantity, ratio, 3.1, 0.4, printed="about 2.5", digits=3)
+    quantity = "Simulated, k = 0.1, R = {}: coverage of the 90% interval"
+    dwindling = studies[0.7][0]
+    yield own_target(quantity.format(0.7), dwindling, near(0.53, 0.08), remark=_DYING_OUT)
+    for r in (1, 1.5):
+        yield paper_claim(quantity.format(r), studies[r][0], "nominal", near(0.9, 0.03))
+    yield paper_claim(
+        "Simulated, R = 1: width at k = 0.1 over k = 10",
+        studies[1][1] / simulation_study(1, 10)[1],
+        "about 2.5",
+        near(2.5, 0.25),
+        miss=Miss(_SIMULATED_WIDTH, near(3.1, 0.4)),
+        form=".3g",
+    )
 
 
 def _coverage_checks(country: str, runs: dict[str, Backtest]) -> Iterator[Check]:
@@ -138,21 +178,23 @@ def _coverage_checks(country: str, runs: dict[str, Backtest]) -> Iterator[Check]
         ):
             for at, level in enumerate((50, 90)):
                 quantity = f"{country.title()}, {model}: {level}% coverage, {reading}"
-                shown = f"{printed[at]:.2f}"
-                yield compare(
-                    quantity, ours[at], held[at], 0.03, printed=shown, why_not=why, digits=2
-                )
+                miss = Miss(why, near(held[at], 0.03))
+                yield not_reproduced(quantity, ours[at], f"{printed[at]:.2f}", miss, form=".2f")
 
 
 def _forecast_width_checks(runs: dict[str, Backtest]) -> Iterator[Check]:
-    cori = runs["cori"]
-    for name, ratios, printed, expected in (
-        ("momentum, day 7", runs["momentum"].day_width / cori.day_width, "2 to 3", 2.4),
-        ("momentum, weekly mean", runs["momentum"].mean_width / cori.mean_width, "2 to 3", 2.6),
-        ("generation, weekly mean", runs["generation"].mean_width / cori.mean_width, "wider", 3.8),
+    cori, momentum_run = runs["cori"], runs["momentum"]
+    day = float(np.median(momentum_run.day_width / cori.day_width))
+    week = float(np.median(momentum_run.mean_width / cori.mean_width))
+    simple = float(np.median(runs["generation"].mean_width / cori.mean_width))
+    for name, ratio, words, meaning, expected in (
+        ("momentum, day 7", day, "2 to 3", between(2, 3), 2.4),
+        ("momentum, weekly mean", week, "2 to 3", between(2, 3), 2.6),
+        ("generation, weekly mean", simple, "wider still", above(round(week, 2)), 3.8),
     ):
         quantity = f"Austria: forecast's width over Cori's, {name}"
-        yield compare(quantity, float(np.median(ratios)), expected, 0.15, printed=printed, digits=3)
+        yield paper_claim(quantity, ratio, words, meaning, form=".3g")
+        yield own_target(quantity, ratio, near(expected, 0.15), form=".3g")
 
 
 def _estimate_checks(cases: Floats) -> Iterator[Check]:
@@ -167,7 +209,7 @@ def _estimate_checks(cases: Floats) -> Iterator[Check]:
         ("β", beta, 1469.207),
     ):
         quantity = f"Austria, {_OCTOBER_31}: {name}"
-        yield compare(quantity, values[-1], expected, 0.001, printed="none", digits=8)
+        yield own_target(quantity, values[-1], near(expected, 0.001), form=".8g")
     cori = widening(until_october, PAPER).cori
     yield from _last_day_checks(f"{_OCTOBER_31}, Cori", cori, (1.4270, 1.4109, 1.4433), 1e-4)
     for day, (r, lo, hi) in (
@@ -193,14 +235,17 @@ def _interval_checks(cases: Floats) -> Iterator[Check]:
     for name, (lo, hi), expected in (("momentum", fast, 3.5), ("generation", simple, 4.1)):
         ratio = float(np.median((hi - lo) / (cori[1] - cori[0])))
         quantity = f"Austria: width for R over Cori's, {name}"
-        yield compare(quantity, ratio, expected, 0.15, printed="2 to 3", why_not=_WIDER, digits=3)
+        miss = Miss(_WIDER, near(expected, 0.15))
+        yield paper_claim(quantity, ratio, "2 to 3", between(2, 3), miss=miss, form=".3g")
     below = fast[1] < 1  # from 1 April
     first = int(below.argmax())
     length = int(below[first:].argmin())
     quantity = "Austria: spring's 90% intervals below 1, {}"
-    yield compare(quantity.format("first day in April"), first + 1, 11, 2, printed="figure")
+    yield own_target(quantity.format("first day in April"), first + 1, near(11, 2))
     last_in_may = first + length - 30
-    yield compare(quantity.format("last day in May"), last_in_may, 10, 2, printed="early May")
+    quantity = quantity.format("last day in May")
+    yield paper_claim(quantity, last_in_may, "early May", between(1, 10))
+    yield own_target(quantity, last_in_may, near(10, 2))
 
 
 def _sampler_checks(cases: Floats) -> Iterator[Check]:
@@ -220,7 +265,7 @@ def _last_day_checks(
     ours = estimate.r[-1], estimate.lo[-1], estimate.hi[-1]
     for part, value, held in zip(("R", "lower bound", "upper bound"), ours, expected, strict=True):
         quantity = f"Austria, {name}: {part}"
-        yield compare(quantity, value, held, round(tolerance, 4), printed="figure", digits=5)
+        yield own_target(quantity, value, near(held, round(tolerance, 4)), form=".5g")
 
 
 def _day(when: date) -> int:

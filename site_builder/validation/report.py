@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import get_args
 
 from rich import box
 from rich.console import Console
@@ -15,14 +14,22 @@ from rich.text import Text
 
 from site_builder.errors import SourceError
 from site_builder.progress import step
-from site_builder.sources.builtin import READERS
+from site_builder.sources.catalogue import read_feed
 from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Source
 from site_builder.validation.check import Check, Outcome, RealData
 from site_builder.validation.papers import load
 
 _WIDEST = 120
-_STYLES = {"ok": "green", "FAILED": "bold red", "not reproduced": "yellow", "skipped": "dim"}
+_STYLES: dict[Outcome, str] = {
+    "ok": "green",
+    "FAILED": "bold red",
+    "not reproduced": "yellow",
+    "skipped": "dim",
+    "own target met": "cyan",
+    "for comparison": "dim",
+}
+_APART: tuple[Outcome, ...] = ("own target met", "for comparison")
 
 
 def real_data(mirror: str | None, cache_folder: Path | None) -> RealData:
@@ -32,7 +39,7 @@ def real_data(mirror: str | None, cache_folder: Path | None) -> RealData:
     @cache
     def read(source_id: str) -> Source | None:
         try:
-            return READERS[source_id](downloader)
+            return read_feed(source_id, downloader)
         except SourceError:
             if mirror is not None:  # skipping would pass a run that was meant to check them
                 raise
@@ -52,20 +59,22 @@ def report(papers: Iterable[str], real: RealData) -> bool:
             checks = list(paper.checks(real))
         _print(console, paper.TITLE, checks)
         outcomes.update(check.outcome for check in checks)
-    console.print(", ".join(f"{outcomes[outcome]} {outcome}" for outcome in get_args(Outcome)))
+    counts = {outcome: f"{outcomes[outcome]} {outcome}" for outcome in _STYLES}
+    console.print("Not from a paper: " + ", ".join(counts.pop(outcome) for outcome in _APART))
+    console.print(", ".join(counts.values()))
     return not outcomes["FAILED"]
 
 
 def _print(console: Console, title: str, checks: list[Check]) -> None:
     remarks = list(dict.fromkeys(check.remark for check in checks if check.remark))
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0, expand=True)
-    for heading, ratio in (("Quantity", 8), ("Printed", 3), ("Ours", 3), ("Tolerance", 3)):
+    for heading, ratio in (("Quantity", 8), ("Published", 3), ("Ours", 3), ("Held to", 3)):
         table.add_column(heading, ratio=ratio, overflow="fold")
     table.add_column("Result", width=len("not reproduced"))
     for check in checks:
         mark = f" [{remarks.index(check.remark) + 1}]" if check.remark else ""
         result = Text(check.outcome, _STYLES[check.outcome])
-        table.add_row(check.quantity + mark, check.printed, check.ours, check.tolerance, result)
+        table.add_row(check.quantity + mark, check.printed, check.ours, check.held_to, result)
     console.print(Text(title, "bold"), table, sep="\n")
     for number, remark in enumerate(remarks, 1):
         console.print(Padding(f"[{number}] {remark}", (0, 0, 0, 2), expand=False))

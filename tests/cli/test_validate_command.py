@@ -7,7 +7,14 @@ from click.testing import CliRunner
 from site_builder.cli import main
 from site_builder.sources.fetch.transfer import Client
 from site_builder.validation import bonifazi, hotz, papers, report
-from site_builder.validation.check import between, compare
+from site_builder.validation.check import (
+    Miss,
+    beside_peer,
+    near,
+    own_target,
+    paper_figure,
+    under,
+)
 from site_builder.validation.seir_study import seir_study
 
 
@@ -34,7 +41,7 @@ def test_a_mirror_without_the_files_is_an_error_not_a_skip(tmp_path):
 
 @pytest.mark.parametrize(("ours", "status"), [(1.05, 0), (1.2, 1), (math.nan, 1)])
 def test_a_figure_outside_its_tolerance_fails_the_command(ours, status, tmp_path, monkeypatch):
-    rows = [compare("R [bold]", ours, 1, 0.1, printed="2", why_not="A misprint.")]
+    rows = [paper_figure("R [bold]", ours, "2", miss=Miss("A misprint.", near(1, 0.1)))]
     monkeypatch.setattr(report, "load", lambda _: SimpleNamespace(TITLE="T", checks=lambda _: rows))
     result = validate("hotz", "--cache", tmp_path)
     assert result.exit_code == status
@@ -42,9 +49,20 @@ def test_a_figure_outside_its_tolerance_fails_the_command(ours, status, tmp_path
     assert "[1] A misprint." in result.stdout
 
 
-@pytest.mark.parametrize("ours", [0.5, 2.5, math.nan])
-def test_a_range_can_fail_on_either_side(ours):
-    assert between("R", "about 1.5", ours, 1, 2).outcome == "FAILED"
+@pytest.mark.parametrize(("ours", "met", "failed"), [(1, 1, 0), (3, 0, 1)])
+def test_own_targets_and_peers_are_counted_apart(ours, met, failed, tmp_path, monkeypatch):
+    rows = [
+        paper_figure("R", 1.04, "1.0"),
+        own_target("Error", ours, under(2)),
+        beside_peer("Error", ours, "EpiEstim", 2),
+    ]
+    monkeypatch.setattr(report, "load", lambda _: SimpleNamespace(TITLE="T", checks=lambda _: rows))
+    result = validate("hotz", "--cache", tmp_path)
+    assert result.exit_code == failed
+    assert result.stdout.splitlines()[-2:] == [
+        f"Not from a paper: {met} own target met, 1 for comparison",
+        f"1 ok, {failed} FAILED, 0 not reproduced, 0 skipped",
+    ]
 
 
 @pytest.mark.parametrize("name", papers.PAPERS)
@@ -55,12 +73,17 @@ def test_every_listed_paper_loads(name):
 def test_hotzs_figures_that_need_no_data():
     rows = [*hotz.profile_checks(), *hotz.seir_checks(seir_study(5000, seed=0), 5000)]
     # So few runs blur the extremes of the coverage, which has a test of its own.
-    assert {row.outcome for row in rows if "coverage" not in row.quantity} == {"ok"}
+    assert [row.outcome for row in rows if "coverage" not in row.quantity] == [
+        "ok",
+        "own target met",
+        "ok",
+        "ok",
+    ]
 
 
 def test_findings_on_real_data(mirror):
     real = report.real_data(str(mirror), None)
     assert {row.outcome for row in hotz.germany_checks(real)} == {"ok"}
     outcomes = [row.outcome for row in bonifazi.checks(real)]
-    assert set(outcomes) == {"ok", "not reproduced"}
-    assert outcomes.count("not reproduced") == 2
+    assert set(outcomes) == {"ok", "not reproduced", "own target met"}
+    assert outcomes.count("not reproduced") == 3

@@ -5,7 +5,7 @@ import numpy as np
 from site_builder.analysis.forecasts.backtest import forecast, look_back, weeks_until
 from site_builder.forecast.forecasters import ATLAS
 from site_builder.forecast.quantiles import MEDIAN, interval
-from site_builder.sources.builtin import READERS
+from site_builder.sources.catalogue import read_feed
 from site_builder.sources.fetch.download import Downloader
 from site_builder.validation import hub
 from tests.forecast.tables import dataset
@@ -16,7 +16,7 @@ def test_without_the_files_every_check_is_skipped():
 
 
 def test_atlas_meets_its_targets_on_the_hubs_task(mirror, tmp_path):
-    jhu = READERS["jhu"](Downloader(tmp_path, str(mirror)))
+    jhu = read_feed("jhu", Downloader(tmp_path, str(mirror)))
     board = hub.hub_task(jhu)
     assert (board.places, len(board.dates)) == (32, 52)
     one, two = board.scores[:2]
@@ -28,7 +28,7 @@ def test_atlas_meets_its_targets_on_the_hubs_task(mirror, tmp_path):
 
 
 def test_the_outbreaks_of_march_2020_are_not_forecast_to_vanish(mirror, tmp_path):
-    jhu = READERS["jhu"](Downloader(tmp_path, str(mirror)))
+    jhu = read_feed("jhu", Downloader(tmp_path, str(mirror)))
     weeks = weeks_until(dataset(jhu), date(2020, 3, 20))
     wanted = np.zeros(weeks.totals.shape, bool)
     wanted[:, -1] = [place.id in ("us", "italy", "spain", "germany") for place in weeks.places]
