@@ -55,7 +55,7 @@ def settings_for(request: BuildRequest) -> Settings:
     wanted = request.only or settings.sources
     return settings.model_copy(
         update={
-            "base_url": base_url and f"{base_url.rstrip('/')}/",
+            "base_url": f"{base_url.rstrip('/')}/" if base_url else None,
             "sources": {key: value for key, value in settings.sources.items() if key in wanted},
         }
     )

@@ -86,9 +86,10 @@ def _check_destination(out: Path, site: Path) -> None:
         raise InputError(f"--out {out}: expected a folder, found a file. Name a new folder.")
     others = sorted({path.name for path in site.iterdir()} - _FILE_MANAGERS_LITTER)
     if others and _made_by_us(site) is None:
+        more = " among others" if len(others) > 1 else ""
         raise InputError(
             f"--out {out}: Rt Atlas did not make this folder, and it holds {others[0]!r}"
-            f"{' among others' * (len(others) > 1)}. Nothing was touched. "
+            f"{more}. Nothing was touched. "
             "Name a new or an empty folder."
         )
     if Path.cwd().is_relative_to(site) or os.path.ismount(site):

@@ -78,7 +78,8 @@ def _store_projects(folder, scratch):
 def _settings_keys():
     schemas = [model.model_json_schema() for model in (Settings, TableSettings)]
     sections = [each for schema in schemas for each in (schema, *schema["$defs"].values())]
-    return sorted({key for section in sections for key in section.get("properties", ())})
+    keys = {key for section in sections for key in section.get("properties", ())}
+    return sorted(keys - {"options"})  # a table's options stand in its section itself
 
 
 def _site(site):

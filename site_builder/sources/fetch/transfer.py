@@ -122,7 +122,9 @@ def _check_status(response: requests.Response) -> None:
     reason = f"the server answered {status} {response.reason}".rstrip()
     if status in (408, 429) or status >= 500:
         wait = _seconds_until(response.headers.get("Retry-After", "").strip())
-        raise _PassingError(reason + f" and asked for a pause of {wait:.0f} s" * (wait > 0), wait)
+        if wait > 0:
+            reason += f" and asked for a pause of {wait:.0f} s"
+        raise _PassingError(reason, wait)
     raise SourceError(reason)
 
 

@@ -94,5 +94,6 @@ def _plant_faults(reported: dict[str, Floats], start: date) -> None:
     backlog[-140] += np.round(0.15 * backlog[-260:-170].sum()) + 100
 
     closed = reported["Dawnhaven"][-150:]  # the office stops reporting at weekends
-    monday = -(start + timedelta(_DAYS - closed.size)).weekday() % 7
+    first_weekday = (start + timedelta(_DAYS - closed.size)).weekday()
+    monday = (7 - first_weekday) % 7
     closed[:] = in_batches(closed, tuple((monday + day) % 7 for day in range(5)))
