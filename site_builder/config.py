@@ -21,6 +21,7 @@ from pydantic import (
 
 from site_builder.errors import InputError
 from site_builder.sources.catalogue import Feed, feeds
+from site_builder.sources.catalogue.diseases import diseases, preset
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.text import decode
 from site_builder.spelling import nearest
@@ -123,11 +124,16 @@ class SourceSettings(_Section):
     name: str | None = None
     credit: str | None = None
     disease: str | None = None
+    measure: Literal["cases", "admissions", "detections", "deaths"] = "cases"
     archive: bool = False
     generation_time: _Delay
     generation_time_sd_mean: Annotated[float, Field(ge=0)] | None = None
     delay_days: _Days = 0
+    delay: _Delay | None = None
+    holidays: str | tuple[date, ...] | None = None
     incomplete_days: _Days = 0
+    max_delay: _Days | None = None
+    completeness: tuple[Annotated[float, Field(gt=0, le=2)], ...] = ()
     k: float | Literal["random"] | None = None
     death_delay: _Delay | None = None
     events: tuple[EventSettings, ...] = ()
@@ -262,9 +268,18 @@ def _source(source_id: str, section: dict[str, Any], path: Path) -> SourceSettin
         raise InputError(f"{path}, {place}: the site needs that folder itself. Choose another id.")
     feed = feeds().get(str(section.get("kind", _implied_kind(source_id, section))))
     if feed is None:
-        return _validated(TableSettings, {"kind": _TABLE} | section, path, place)
-    model = SourceSettings if feed.reader else TableSettings
-    return _validated(model, {"kind": feed.kind, **feed.settings, **section}, path, place)
+        given = {"kind": _TABLE} | section
+    else:
+        given = {"kind": feed.kind, **feed.settings, **section}
+    model = SourceSettings if feed and feed.reader else TableSettings
+    return _validated(model, _with_preset(given), path, place)
+
+
+def _with_preset(given: dict[str, Any]) -> dict[str, Any]:
+    disease = str(given.get("disease", "")).lower()
+    if disease not in diseases():
+        return given
+    return preset(disease, given.get("measure", "cases"), given) | given | {"disease": disease}
 
 
 def _implied_kind(source_id: str, section: dict[str, Any]) -> str:

@@ -7,8 +7,9 @@ from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_dir
 from babel.messages.pofile import read_po, write_po
 
 from site_builder.sources.catalogue import feeds
+from site_builder.sources.catalogue.diseases import disease_name, diseases
 
-_FEEDS = "site_builder/sources/catalogue/feeds"
+_CATALOGUE = "site_builder/sources/catalogue"
 _ROOT = Path(__file__).parents[1]
 _JINJA = "jinja2.ext:babel_extract"
 _METHODS = [("site_builder/**.py", "python"), ("templates/**", _JINJA)]
@@ -38,7 +39,9 @@ def english() -> Catalog:
         if feed.simulated:  # a real publisher's credit is a proper name
             texts += [feed.settings["credit"], feed.shapes_credit]
         for text in filter(None, texts):
-            catalogue.add(text, locations=[(f"{_FEEDS}/{kind}.toml", 1)])
+            catalogue.add(text, locations=[(f"{_CATALOGUE}/feeds/{kind}.toml", 1)])
+    for disease in diseases():
+        catalogue.add(disease_name(disease), locations=[(f"{_CATALOGUE}/diseases.toml", 1)])
     return catalogue
 
 

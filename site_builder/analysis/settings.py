@@ -4,9 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from site_builder.analysis.holidays import check_calendar
 from site_builder.analysis.model import Rules
 from site_builder.arrays import Bools, Floats
 from site_builder.config import Exclusion, SourceSettings, TableSettings
+from site_builder.delay_spec import DelayReader
 from site_builder.errors import InputError
 from site_builder.rt.generation_time import generation_time
 from site_builder.rt.model import Assumptions
@@ -14,13 +16,30 @@ from site_builder.severity.delays.distributions import death_delay
 from site_builder.sources.model import Event, Region, Source
 from site_builder.spelling import nearest
 
+_WIDEST_DELAY_SD = 30  # days; keeps the tail of the longest delay_days within what can be read
+_DELAY = DelayReader(
+    "Delay", "Use gamma:MEAN,SD in days (gamma:7,3.5), or the weights of days 0, 1, ..."
+)
+
 
 def assumptions_for(settings: SourceSettings, source: Source) -> Assumptions:
     try:
         generation = generation_time(settings.generation_time, settings.generation_time_sd_mean)
     except InputError as error:
         raise InputError(f"[sources.{source.id}], generation_time: {error}") from None
-    return Assumptions(generation, settings.covid_presets, settings.k, source.weekly)
+    try:
+        delay = delay_weights(settings.delay, settings.delay_days)
+    except InputError as error:
+        raise InputError(f"[sources.{source.id}], delay: {error}") from None
+    return Assumptions(generation, settings.covid_presets, settings.k, source.weekly, delay)
+
+
+def delay_weights(spec: str | None, mean_days: int) -> Floats | None:
+    """The delay from infection to report. Of a mean alone, the sd is taken to be half."""
+    if spec is None and mean_days == 0:
+        return None
+    sd = min(mean_days / 2, _WIDEST_DELAY_SD)
+    return _DELAY.from_day_zero(f"gamma:{mean_days},{sd}" if spec is None else spec)
 
 
 def death_delay_for(settings: SourceSettings, source: Source) -> Floats | None:
@@ -40,7 +59,19 @@ def rules_for(
             first, last = (region.day_of(day) for day in exclusion.days)
             days[max(first, 0) : max(last + 1, 0)] = True
     raw = raw or (isinstance(settings, TableSettings) and settings.raw)
-    return Rules(raw, settings.incomplete_days, excluded)
+    if isinstance(settings.holidays, str):
+        try:
+            check_calendar(settings.holidays)
+        except InputError as error:
+            raise InputError(f"[sources.{source.id}], holidays: {error}") from None
+    return Rules(
+        raw,
+        settings.incomplete_days,
+        excluded,
+        settings.holidays,
+        settings.max_delay,
+        settings.completeness,
+    )
 
 
 def exclusions_by_region(settings: SourceSettings, source: Source) -> dict[str, list[Exclusion]]:

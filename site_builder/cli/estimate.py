@@ -28,7 +28,9 @@ def command(table: TableArguments, method: str | None, k: str | None, exact: boo
     chosen = choose_methods(method, exact)
     uses_k = any(each.needs_k for each in chosen)
     dataset = table.dataset(k)
-    table.name_presets(hotz=not all(each.needs_k for each in chosen), johnson=uses_k, k=k is None)
+    table.assumed.name_presets(
+        hotz=not all(each.needs_k for each in chosen), johnson=uses_k, k=k is None
+    )
     if k is not None and not uses_k:
         note("--k has no effect here: only momentum and generation use it.")
     methods = usable_methods(chosen, dataset.assumptions, exact)

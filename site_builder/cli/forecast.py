@@ -48,7 +48,9 @@ def command(table: TableArguments, method: str, as_of: Sequence[datetime], k: st
         raise InputError(f"--method: found {method!r}. Choose one of {', '.join(FORECASTERS)}.")
     dataset = table.dataset(k)
     if FORECASTERS[method] in RENEWAL:
-        table.name_presets(hotz=False, johnson=True, k=FORECASTERS[method].needs_k and k is None)
+        table.assumed.name_presets(
+            hotz=False, johnson=True, k=FORECASTERS[method].needs_k and k is None
+        )
     else:
         note(f"The {method} forecast uses no generation time, so none is assumed.")
     if FORECASTERS[method] not in forecasters_for(dataset):

@@ -67,7 +67,8 @@ def prepare(settings: Settings, request: BuildRequest, report: JobReport) -> lis
     sources = []
     for source_id, own in settings.sources.items():
         source = _read(source_id, own, request, downloader)
-        source = replace(source, events=events_for(own, source))
+        events = events_for(own, source)
+        source = replace(source, events=events, disease=own.disease, measure=own.measure)
         # Settings may name regions that start after --as-of, so they are matched before the cut.
         exclusions = exclusions_by_region(own, source)
         boundaries = _boundaries(source, own, downloader, report)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from site_builder.arrays import Floats
+from site_builder.arrays import Bools, Floats
 from site_builder.rt.generation_time import GenerationTime
 
 
@@ -27,6 +27,9 @@ class Counts:
     # How many days share each day's report: 1 for a day's own count, n for a total spread over
     # n days, infinite for a count estimated from its neighbours. None means 1 throughout.
     span: Floats | None = None
+    holidays: Bools | None = None
+    # The sd of the log of each count that a nowcast has completed, and 0 on complete days.
+    doubt: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,7 @@ class Assumptions:
     covid_presets: bool = True
     k: float | Literal["random"] | None = None  # offspring dispersion
     weekly: bool = False  # the daily counts were rebuilt from weekly totals
+    delay: Floats | None = None  # from infection to report: the shares of days 0, 1, ...
 
     def lag(self, covid_days: int) -> int:
         """A method's fixed generation length in days, given the one that its paper uses."""

@@ -8,8 +8,10 @@ from typing import Literal
 import numpy as np
 
 from site_builder.arrays import Bools, Floats
+from site_builder.sources.releases import Releases
 
 Status = Literal["live", "archive", "stale", "simulated"]
+Measure = Literal["cases", "admissions", "detections", "deaths"]
 Kind = Literal[
     "world", "country", "area", "state", "region", "province", "territory", "district", "city"
 ]
@@ -33,6 +35,8 @@ class Region:
     country_code: str | None = None  # ISO 3166-1 alpha-2, where the region has one of its own
     sure_zeros: Bools | None = None  # zeros that the user vouches for, never repaired
     true_r: Floats | None = None  # known in a simulation only
+    place: str | None = None  # ISO 3166 in small letters, such as "de" or "us-ca"
+    releases: Releases | None = None  # how ``reported`` came to be, where that is known
 
     @property
     def last_date(self) -> date:
@@ -69,6 +73,12 @@ class Source:
     weekly: bool = False
     events: tuple[Event, ...] = ()
     problems: tuple[str, ...] = ()  # why it is stale, for the log and the job's summary
+    disease: str | None = None
+    measure: Measure = "cases"
+    out_of_season: bool = False  # its publisher pauses at this time of year
+    release_dates: tuple[date, ...] = ()  # ascending; each region has the releases' changes
+    # After --as-of without releases: how many days of later reports the counts already hold.
+    hindsight_days: int = 0
 
     @cached_property
     def by_id(self) -> dict[str, Region]:

@@ -6,10 +6,10 @@ A study never names an outcome. It calls the function for its kind of row, and o
 
 import math
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Literal
+from pathlib import Path
+from typing import Literal, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,8 +18,17 @@ from site_builder.sources.model import Source
 
 Outcome = Literal["ok", "FAILED", "not reproduced", "skipped", "own target met", "for comparison"]
 
-# Gives the built-in source of that id as published, or None where its files are not at hand.
-RealData = Callable[[str], Source | None]
+
+class RealData(Protocol):
+    """Others' data, as far as they are at hand."""
+
+    @property
+    def benchmarks(self) -> Path | None:
+        """The folder with published outbreaks in ``r/`` and past releases in ``releases/``."""
+
+    def __call__(self, kind: str, /) -> Source | None:
+        """A built-in source as published."""
+
 
 # A gap beyond both of these is a disagreement with the paper, whatever its reason.
 _MOST_LAST_DIGITS, _MOST_SHARE = 2, 0.025
@@ -168,6 +177,11 @@ def skipped(quantity: str, source_id: str, printed: str = "") -> Check:
     """A row that needs real data which are not at hand."""
     remark = f"Needs the {source_id} files: pass --mirror, or fill the cache with a build."
     return Check(quantity, printed, "", "", "skipped", remark)
+
+
+def skipped_benchmark(quantity: str) -> Check:
+    """A row that needs others' benchmarks, which are not at hand."""
+    return Check(quantity, "", "", "", "skipped", "Needs others' benchmarks: pass --benchmarks.")
 
 
 def _against_paper(

@@ -15,7 +15,10 @@ PAPERS = (
     "johnson",
     "mieskolainen",
     "coverage",
+    "headline",
+    "nowcast",
     "hub",
+    "flusight",
 )
 
 

@@ -3,7 +3,6 @@
 import shutil
 from collections import Counter
 from collections.abc import Iterable
-from functools import cache
 from pathlib import Path
 
 from rich import box
@@ -32,20 +31,28 @@ _STYLES: dict[Outcome, str] = {
 _APART: tuple[Outcome, ...] = ("own target met", "for comparison")
 
 
-def real_data(mirror: str | None, cache_folder: Path | None) -> RealData:
-    """Read each built-in source once, from the mirror or else from the cache alone."""
-    downloader = Downloader(cache_folder, mirror, offline=mirror is None)
+class FilesAtHand:
+    """Reads each built-in source once, from the mirror or else from the cache alone."""
 
-    @cache
-    def read(source_id: str) -> Source | None:
-        try:
-            return read_feed(source_id, downloader)
-        except SourceError:
-            if mirror is not None:  # skipping would pass a run that was meant to check them
-                raise
-            return None
+    def __init__(
+        self, mirror: str | None, cache: Path | None, benchmarks: Path | None = None
+    ) -> None:
+        self._mirror = mirror
+        self._downloader = Downloader(cache, mirror, offline=mirror is None)
+        self._read: dict[str, Source | None] = {}
+        if benchmarks is None and mirror and (Path(mirror) / ".." / "benchmarks" / "r").is_dir():
+            benchmarks = Path(mirror) / ".." / "benchmarks"
+        self.benchmarks = benchmarks
 
-    return read
+    def __call__(self, kind: str, /) -> Source | None:
+        if kind not in self._read:
+            try:
+                self._read[kind] = read_feed(kind, self._downloader)
+            except SourceError:
+                if self._mirror is not None:  # skipping would pass a run meant to check them
+                    raise
+                self._read[kind] = None
+        return self._read[kind]
 
 
 def report(papers: Iterable[str], real: RealData) -> bool:

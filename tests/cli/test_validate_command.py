@@ -82,7 +82,7 @@ def test_hotzs_figures_that_need_no_data():
 
 
 def test_findings_on_real_data(mirror):
-    real = report.real_data(str(mirror), None)
+    real = report.FilesAtHand(str(mirror), None)
     assert {row.outcome for row in hotz.germany_checks(real)} == {"ok"}
     outcomes = [row.outcome for row in bonifazi.checks(real)]
     assert set(outcomes) == {"ok", "not reproduced", "own target met"}

@@ -50,6 +50,9 @@ def write_region(folder: Path, series: RegionSeries) -> None:
     if ratio := series.fatality:
         bounds = {"cfr": ratio.ratio, "cfr_lo": ratio.lo, "cfr_hi": ratio.hi}
         columns += [Column(name, values, 6, trimmed=True) for name, values in bounds.items()]
+    if nowcast := repaired.nowcast:
+        columns += count("nowcast", nowcast.value)
+        columns += count("nowcast_lo", nowcast.lo) + count("nowcast_hi", nowcast.hi)
     if region.true_r is not None:
         columns.append(Column("true_r", region.true_r, 3))
     days = days_from(region.start, region.reported.size)
@@ -105,6 +108,9 @@ def _source(results: Results) -> dict[str, object]:
         "status": source.status,
         "last_date": source.last_date,
         "weekly": source.weekly,
+        "disease": source.disease,
+        "measure": source.measure,
+        "out_of_season": source.out_of_season,
         "generation_time": settings.generation_time,
         "k": settings.k,
         "delay_days": settings.delay_days,
@@ -142,6 +148,7 @@ def _region(source_id: str, summary: RegionSummary) -> dict[str, object]:
         "name": region.name,
         "kind": region.kind,
         "parent": region.parent,
+        "place": region.place,
         "population": region.population,
         "last_date": summary.last_report or region.last_date,
         "week_ending": now.date,

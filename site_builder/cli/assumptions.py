@@ -1,0 +1,174 @@
+"""The flags that say what is known of the disease and of its reporting."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import TYPE_CHECKING, Any, Literal
+
+import click
+
+from site_builder.errors import InputError
+from site_builder.progress import note
+from site_builder.sources.catalogue.diseases import diseases, preset
+from site_builder.spelling import nearest
+
+if TYPE_CHECKING:
+    from site_builder.analysis.model import Rules
+    from site_builder.rt.model import Assumptions
+
+_DAYS = click.IntRange(0, 365)
+
+FLAGS: tuple[Callable[..., Any], ...] = (
+    click.option(
+        "--disease",
+        metavar="NAME",
+        help=f"A cited generation time and delay, for one of {', '.join(diseases())}.",
+    ),
+    click.option(
+        "--generation-time",
+        metavar="SPEC",
+        help="gamma:MEAN,SD in days, weights such as 0.2,0.5,0.3, or hotz, cereda, seir, johnson."
+        "  [default: COVID-19's]",
+    ),
+    click.option(
+        "--generation-time-sd-mean",
+        type=click.FloatRange(0, 365),
+        metavar="DAYS",
+        help="How uncertain the mean generation time is, as a standard deviation.",
+    ),
+    click.option(
+        "--delay-days", type=_DAYS, metavar="DAYS", help="The mean from infection to the date."
+    ),
+    click.option("--delay", metavar="SPEC", help="That delay in full, as gamma:MEAN,SD."),
+    click.option(
+        "--holidays",
+        metavar="CODE|DATE,...",
+        help="A country or subdivision such as DE or DE-BY, or dates.",
+    ),
+    click.option(
+        "--incomplete-days",
+        type=_DAYS,
+        metavar="DAYS",
+        help="Leave out the last days, whose counts still grow.",
+    ),
+    click.option(
+        "--max-delay",
+        type=_DAYS,
+        metavar="DAYS",
+        help="Days after which a count is complete.  [default: learned from the releases]",
+    ),
+    click.option("--raw", is_flag=True, help="Make no repairs."),
+)
+
+
+@dataclass(frozen=True)
+class Assumed:
+    """The values of ``FLAGS``. None stands for a flag that was not given."""
+
+    disease: str | None = None
+    generation_time: str | None = None
+    generation_time_sd_mean: float | None = None
+    delay_days: int | None = None
+    delay: str | None = None
+    holidays: str | None = None
+    incomplete_days: int | None = None
+    max_delay: int | None = None
+    raw: bool = False
+
+    @property
+    def is_covid_by_default(self) -> bool:
+        return self.generation_time is None and self.disease is None
+
+    def assumptions(self, weekly: bool, k: str | None) -> "Assumptions":
+        from site_builder.analysis.settings import delay_weights
+        from site_builder.rt.generation_time import generation_time
+        from site_builder.rt.johnson.dispersion import COVID_K
+        from site_builder.rt.model import Assumptions
+
+        keys = self._preset()
+        usual_k = COVID_K if self.is_covid_by_default else keys.pop("k", None)
+        own = replace(self, **{key: keys[key] for key in keys if getattr(self, key) is None})
+        spec = "hotz" if own.generation_time is None else own.generation_time
+        return Assumptions(
+            generation_time(spec, own.generation_time_sd_mean),
+            self.is_covid_by_default,
+            usual_k if k is None else _parse_k(k),
+            weekly,
+            delay_weights(own.delay, own.delay_days or 0),
+        )
+
+    def rules(self) -> "Rules":
+        from site_builder.analysis.model import Rules
+
+        return Rules(
+            self.raw,
+            self.incomplete_days or 0,
+            holidays=None if self.holidays is None else _parse_holidays(self.holidays),
+            max_delay=self.max_delay,
+        )
+
+    def _preset(self) -> dict[str, Any]:
+        if self.disease is None:
+            return {}
+        name = self.disease.strip().lower()
+        if name not in diseases():
+            raise InputError(
+                f"--disease: found {self.disease!r}. The nearest is {nearest(name, diseases())!r}; "
+                f"there are presets for {', '.join(diseases())}. For any other disease give "
+                "--generation-time."
+            )
+        given = {key: value for key, value in vars(self).items() if value is not None}
+        return preset(name, "cases", given)
+
+    def name_presets(self, *, hotz: bool, johnson: bool, k: bool) -> None:
+        """Say which of COVID-19's values stand in for a generation time that was not given."""
+        from site_builder.rt.generation_time import generation_time
+        from site_builder.rt.johnson.dispersion import COVID_K
+
+        def described(name: str) -> str:
+            time = generation_time(name)
+            return f"generation time {name!r} (mean {time.mean:.1f} days, sd {time.sd:.1f})"
+
+        if not self.is_covid_by_default:
+            return
+        parts = [described("hotz")] if hotz else []
+        if johnson:
+            part = described("johnson")
+            if hotz:
+                part = f"for momentum and generation, {part}"
+            if k:
+                part += f" and k = {COVID_K}"
+            parts.append(part)
+        note(
+            f"Assuming COVID-19: {'; '.join(parts)}. For another disease give --generation-time "
+            "or --disease."
+        )
+
+
+def _parse_holidays(text: str) -> str | tuple[date, ...]:
+    from site_builder.analysis.holidays import check_calendar
+
+    try:
+        if text[:1].isdigit():
+            return tuple(date.fromisoformat(part.strip()) for part in text.split(","))
+        check_calendar(text)
+    except InputError as error:
+        raise InputError(f"--holidays: {error}") from None
+    except ValueError:
+        raise InputError(
+            f"--holidays: found {text!r}. Write dates as 2025-12-25,2025-12-26."
+        ) from None
+    return text
+
+
+def _parse_k(text: str) -> float | Literal["random"]:
+    if text.lower() == "random":
+        return "random"
+    try:
+        k = float(text)
+    except ValueError:
+        k = math.nan
+    if not 0 < k < math.inf:
+        raise InputError(f"--k: found {text!r}. Give a number above 0, such as 0.1, or 'random'.")
+    return k

@@ -1,0 +1,1 @@
+"""Counts that are still being reported, completed from how earlier ones grew."""
