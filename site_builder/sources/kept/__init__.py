@@ -1,0 +1,1 @@
+"""The releases that a site keeps itself, of feeds that publish only their latest state."""
