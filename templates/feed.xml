@@ -1,13 +1,13 @@
 <?xml version="1.0" encoding="utf-8"?>
 <feed xmlns="http://www.w3.org/2005/Atom" xml:lang="{{ language.code }}">
   <id>{{ feed_id }}</id>
-  <title>{{ source.name|translated }}: {{ _("Changes of trend") }}</title>
+  <title>{{ source|name }}: {{ _("Changes of trend") }}</title>
   {% if source.status == "simulated" %}
-    <subtitle>{{ _("The case counts shown here are simulated. They describe no real place.") }}</subtitle>
+    <subtitle>{{ _("The counts shown here are simulated. They describe no real place.") }}</subtitle>
   {% endif %}
   <updated>{{ source.last_date }}T00:00:00Z</updated>
   <author><name>{{ site.title }}</name></author>
-  <rights>{{ source.credit|translated }}</rights>
+  <rights>{{ source.credit|label }}</rights>
   <link rel="self" href="{{ folder }}feed.xml"/>
   <link href="{{ folder }}index.html"/>
   {% for entry in entries %}

@@ -54,7 +54,8 @@ def write_pages(
             for entry in menu:
                 writer.write(entry.page(writer.language))
             for overview in overviews:
-                _write_source(writer, overview, advance)
+                with writer.counting(overview.results.source):
+                    _write_source(writer, overview, advance)
         _write_shared(writers[0], overviews)
         copy_static(site)
 

@@ -17,7 +17,7 @@ export const loadPlaces = remembered(async () => {
     population,
     about,
     trend,
-    trendWords: trends[trend],
+    trendWords: trends[path.split("/")[0]][trend],
     keys: [name, ...otherNames].map(fold),
     context: fold(`${name} ${about}`),
   }));

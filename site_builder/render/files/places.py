@@ -9,7 +9,7 @@ from site_builder.render.kit.language import CODES, Language, language
 from site_builder.render.kit.wording import kind_of, trend_words
 from site_builder.sources.model import Region, Source
 
-# What other languages call German and Italian places. Countries come from Babel.
+# Further names that people search for, beyond those that the pages show in any language.
 _EXONYMS = {
     "Bayern": ("Bavaria", "Baviera"),
     "Berlin": ("Berlino",),
@@ -60,11 +60,14 @@ def places_json(everything: Sequence[Results], spoken: Language) -> str:
             region = summary.region
             name = spoken.region_name(region)
             others = {language(code).region_name(region) for code in CODES}
-            others = (others | set(_EXONYMS.get(region.name, ()))) - {name}
+            others = (others | {region.name, *_EXONYMS.get(region.name, ())}) - {name}
             about = _about(source, region, summary.now.date, spoken)
             path, trend = f"{source.id}/{region.id}", summary.now.trend.id
             places.append([path, name, about, trend, region.population, *sorted(others)])
-    content = {"trends": trend_words(spoken), "places": places}
+    trends = {
+        each.source.id: trend_words(spoken.counting(each.source.measure)) for each in everything
+    }
+    content = {"trends": trends, "places": places}
     return json.dumps(content, ensure_ascii=False, separators=(",", ":"))
 
 
@@ -73,7 +76,7 @@ def _about(source: Source, region: Region, when: date | None, spoken: Language) 
     parts = [
         kind_of(region, spoken),
         spoken.region_name(parent) if parent and parent.parent else "",
-        spoken.gettext(source.name),
+        spoken.source_name(source),
         spoken.date(when, "medium") if when else "",  # a trend from an archive is not today's
     ]
     return " · ".join(filter(None, parts))

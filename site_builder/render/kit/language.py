@@ -5,7 +5,10 @@ import functools
 import gettext
 import io
 import math
+import re
+import tomllib
 import unicodedata
+from typing import Any
 
 from babel import Locale
 from babel.dates import format_date
@@ -15,31 +18,44 @@ from babel.messages.pofile import read_po
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from site_builder.render.kit.assets import asset_folder
-from site_builder.sources.model import Region
+from site_builder.sources.model import Measure, Region, Source
 
 _LOCALES = {"en": "en_GB", "de": "de", "it": "it"}
 CODES = tuple(_LOCALES)
 NO_VALUE = "–"
+# Placeholders, code and tags match as a whole, so that a word within them is left alone.
+_MARKUP_OR_WORD = re.compile(r"%\(\w+\)|\{\w+\}|<code>.*?</code>|<[^>]*>|\w+")
 
 
 class Language:
-    def __init__(self, code: str) -> None:
+    """Messages are written about "cases", and come out with the word for ``measure``."""
+
+    def __init__(self, code: str, measure: Measure = "cases") -> None:
         self.code = code
+        self.measure = measure
         self.locale = Locale.parse(_LOCALES[code])
         self.name = str(self.locale.get_language_name()).capitalize()
-        self.translations = _catalogue(code)
+        self._translations = _catalogue(code)
         self.decimal = get_decimal_symbol(self.locale)
         self.thousands = get_group_symbol(self.locale)
         self._marks = str.maketrans({".": self.decimal, ",": self.thousands, "-": "−"})
         self._percent_sign = str(self.locale.percent_formats[None].suffix[0])
         self._dates: dict[tuple[datetime.date, str], str] = {}
 
+    def counting(self, measure: Measure) -> "Language":
+        return language(self.code, measure)
+
     def gettext(self, message: str) -> str:
-        # The empty message would give the catalogue's header.
-        return self.translations.gettext(message) if message else message
+        return _reworded(self.label(message), self.code, self.measure)
 
     def ngettext(self, singular: str, plural: str, count: int) -> str:
-        return self.translations.ngettext(singular, plural, count)
+        text = self._translations.ngettext(singular, plural, count)
+        return _reworded(text, self.code, self.measure)
+
+    def label(self, text: str) -> str:
+        """A name or a credit: translated if it is one of ours, and otherwise left as written."""
+        # The empty message would give the catalogue's header.
+        return self._translations.gettext(text) if text else text
 
     def number(self, value: float | None, decimals: int = 0, *, signed: bool = False) -> str:
         """Babel's own formatter is exact but slow, and a build formats a million numbers."""
@@ -71,6 +87,10 @@ class Language:
         """A forecast count, without digits that it cannot vouch for."""
         return self.significant(count) if count >= 100 else self.number(count)
 
+    def about(self, count: float) -> str:
+        """A completed count, which is known better than a forecast one."""
+        return self.significant(count, 3) if count >= 1000 else self.number(count)
+
     def date(self, day: datetime.date, style: str = "long") -> str:
         """``style`` is "long", "medium" or a CLDR pattern such as "MMMM y"."""
         if (day, style) not in self._dates:
@@ -85,19 +105,39 @@ class Language:
     def listing(self, items: list[str]) -> str:
         return format_list(items, locale=self.locale)
 
+    def source_name(self, source: Source) -> str:
+        return self.label(source.name)
+
     def region_name(self, region: Region) -> str:
+        if names := _table("places").get(region.place):
+            return str(names[self.code])
         if region.country_code and self.code != "en":
             return str(self.locale.territories.get(region.country_code, region.name))
         # Only the names that we gave are ours to translate.
         ours = region.kind in ("world", "area") or bool(region.parts and not region.parent)
-        return self.gettext(region.name) if ours else region.name
+        return self.label(region.name) if ours else region.name
 
 
 @functools.cache
-def language(code: str) -> Language:
-    return Language(code)
+def language(code: str, measure: Measure = "cases") -> Language:
+    return Language(code, measure)
 
 
+@functools.cache
+def _table(name: str) -> dict[Any, Any]:
+    return tomllib.loads((asset_folder("locales") / f"{name}.toml").read_text("utf-8"))
+
+
+@functools.cache
+def _reworded(text: str, code: str, measure: Measure) -> str:
+    if measure == "cases":
+        return text
+    words = _table("measures")[code][measure]
+    words = words | {old.capitalize(): new.capitalize() for old, new in words.items()}
+    return _MARKUP_OR_WORD.sub(lambda found: str(words.get(found[0], found[0])), text)
+
+
+@functools.cache
 def _catalogue(code: str) -> gettext.NullTranslations:
     """Compiled on loading, so that there is no binary file to fall out of date."""
     path = asset_folder("locales") / code / "LC_MESSAGES" / "messages.po"

@@ -1,6 +1,7 @@
 """A page before it is written, and the writer that puts the site's frame around it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -10,11 +11,12 @@ import plotly.graph_objects as go
 
 from site_builder.messages import translatable
 from site_builder.render.kit.assets import asset_folder
-from site_builder.render.kit.language import Language, language
+from site_builder.render.kit.language import language
+from site_builder.render.kit.late_reports import late_reports
 from site_builder.render.kit.sparklines import spark_path
 from site_builder.render.kit.theme import figures_json
-from site_builder.render.kit.wording import trend_words, verdict
-from site_builder.sources.model import Source
+from site_builder.render.kit.wording import COUNTED, trend_words, verdict
+from site_builder.sources.model import Region, Source
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,17 @@ class PageWriter:
         self.frame = frame
         self._prefix = frame.folder(code)
         self._site = site
-        self._templates = _environment(self.language, frame)
+        self._templates = _environment(self)
+
+    @contextmanager
+    def counting(self, source: Source) -> Iterator[None]:
+        """Within this, ``language`` and all templates use the word for what the source counts."""
+        before = self.language
+        self.language = before.counting(source.measure)
+        try:
+            yield
+        finally:
+            self.language = before
 
     def write(self, page: Page) -> None:
         figures = f"figures/{page.path.removesuffix('.html')}.json" if page.figures else None
@@ -79,7 +91,21 @@ class PageWriter:
         file.write_bytes(text.encode())
 
 
-def _environment(spoken: Language, frame: Frame) -> jinja2.Environment:
+def _environment(writer: PageWriter) -> jinja2.Environment:
+    """Whatever gives words asks the writer each time, as its measure changes with the source."""
+    spoken, frame = writer.language, writer.frame
+
+    def counting(source: Source, caller: Callable[[], str]) -> str:
+        with writer.counting(source):
+            return caller()
+
+    @jinja2.pass_context  # or Jinja would apply it to a literal once and for all
+    def translated(_: object, message: str) -> str:
+        return writer.language.gettext(message)
+
+    def name(named: Region | Source) -> str:
+        return spoken.region_name(named) if isinstance(named, Region) else spoken.label(named.name)
+
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(asset_folder("templates")),
         autoescape=True,
@@ -89,12 +115,19 @@ def _environment(spoken: Language, frame: Frame) -> jinja2.Environment:
     )
     environment.policies["ext.i18n.trimmed"] = True
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
-    environment.install_gettext_translations(spoken.translations, newstyle=True)  # type: ignore[attr-defined]
+    environment.install_gettext_callables(  # type: ignore[attr-defined]
+        lambda message: writer.language.gettext(message),
+        lambda *forms: writer.language.ngettext(*forms),
+        newstyle=True,
+    )
     environment.globals |= {
         "site": frame,
+        "counted": COUNTED,
+        "counting": counting,
+        "late_reports": late_reports,
         "spark_path": spark_path,
         "translatable": translatable,
-        "trend_words": trend_words,
+        "trend_words": lambda: trend_words(writer.language),
         "verdict": verdict,
         "language": spoken,
         "languages": [language(code) for code in frame.languages],
@@ -106,9 +139,11 @@ def _environment(spoken: Language, frame: Frame) -> jinja2.Environment:
         "share": spoken.share,
         "incidence": spoken.incidence,
         "rounded": spoken.rounded,
+        "about": spoken.about,
         "date": spoken.date,
         "listing": spoken.listing,
-        "name": spoken.region_name,
-        "translated": spoken.gettext,
+        "name": name,
+        "label": spoken.label,
+        "translated": translated,
     }
     return environment

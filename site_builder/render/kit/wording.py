@@ -7,8 +7,14 @@ from site_builder.analysis.regions.summary import Situation
 from site_builder.messages import translatable
 from site_builder.render.kit.language import Language
 from site_builder.rt.trend import Trend
-from site_builder.sources.model import Kind, Region
+from site_builder.sources.model import Kind, Measure, Region
 
+COUNTED: dict[Measure, str] = {
+    "cases": translatable("Reported cases"),
+    "admissions": translatable("Hospital admissions"),
+    "detections": translatable("Detections in laboratory tests"),
+    "deaths": translatable("Reported deaths"),
+}
 _ONE: dict[Kind, str] = {
     "state": translatable("State"),
     "province": translatable("Province"),

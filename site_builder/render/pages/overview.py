@@ -12,6 +12,7 @@ from site_builder.analysis.regions.summary import RegionSummary, Situation
 from site_builder.analysis.results import Results
 from site_builder.arrays import Floats
 from site_builder.render.kit.language import Language, sort_key
+from site_builder.render.kit.late_reports import late_reports
 from site_builder.render.kit.maps import Map, draw_map
 from site_builder.render.kit.page import Page
 from site_builder.render.kit.wording import distinct_names, level_words, trend_words, verdict
@@ -113,6 +114,7 @@ class Overview:
             "borders": "".join(above) if len(above) > 1 else "",
             "legends": _legends(level, language),
             "history_path": self._history_path(level),
+            "completed": any(late_reports(self.results, each) for each in level.regions),
             "rows": self._rows(level, language, with_parents=len(parents) > 1),
         }
 
@@ -146,7 +148,7 @@ class Overview:
 def source_page(overview: Overview, language: Language) -> Page:
     results = overview.results
     source = results.source
-    name = language.gettext(source.name)
+    name = language.source_name(source)
     return Page(
         path=f"{source.id}/index.html",
         template="source/page.html",
@@ -165,19 +167,20 @@ def source_page(overview: Overview, language: Language) -> Page:
 def front_page(overviews: Sequence[Overview], language: Language) -> Page:
     _ = language.gettext
     lead, *others = overviews
-    main = lead.results.main_level
+    main, leading = lead.results.main_level, language.counting(lead.results.source.measure)
     return Page(
         path="index.html",
         template="front/page.html",
         title=_("Is it growing here?"),
-        description=_description(_(lead.results.source.name), lead.results, language),
+        description=_description(language.source_name(lead.results.source), lead.results, leading),
         context={
             "lead": lead.results,
-            "views": [lead.view(main, language)] if main else [],
+            "views": [lead.view(main, leading)] if main else [],
             "others": [
-                (each.results, headline(level, language) if level else "")
+                (each.results, headline(level, spoken) if level else "")
                 for each in others
                 for level in [each.results.main_level]
+                for spoken in [language.counting(each.results.source.measure)]
             ],
         },
     )

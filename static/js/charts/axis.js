@@ -1,19 +1,24 @@
 // The y range for the period in view. Plotly would fit it to the whole history.
 
+function tops({ y, error_y: whiskers }) {
+  return whiskers ? y.map((value, at) => value + whiskers.array[at]) : y;
+}
+
 /**
  * The layout's `meta` may give `include`, a value that is always in range, and `cap`, which brief
  * extremes do not stretch the axis beyond. Returns null if nothing is to be seen.
  */
 export function visibleRange(traces, [from, to], { include, cap, fromZero }, logarithmic) {
-  const seen = (wanted) =>
+  const inView = (date) => date >= from && date <= to;
+  const seen = (wanted, values = ({ y }) => y) =>
     traces
       .filter((trace) => !trace.yaxis && wanted(trace))
-      .flatMap(({ x, y }) => y.filter((_, at) => x[at] >= from && x[at] <= to))
+      .flatMap((trace) => values(trace).filter((_, at) => inView(trace.x[at])))
       .filter((value) => value !== null && (value > 0 || !logarithmic))
       .sort((a, b) => a - b);
   const lines = seen((trace) => !trace.meta.bound);
   if (!lines.length) return null;
-  const all = seen(() => true);
+  const all = seen(() => true, tops);
   if (logarithmic) {
     // Bounds near zero would take up most of a log scale.
     return [Math.log10(lines[0]) - 0.15, Math.log10(Math.min(all.at(-1), 5 * lines.at(-1))) + 0.15];

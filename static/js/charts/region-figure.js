@@ -4,24 +4,30 @@ import { visibleRange } from "./axis.js";
 import { plain } from "./plot.js";
 import { filled } from "./series.js";
 
-function ownTraces(figure, region, view, factor) {
+/** From a place's own source, whose delay may be another, and which may count something else. */
+function standIn(look, name) {
+  return look.figures[name]?.data.find(({ meta }) => meta.compare);
+}
+
+function ownTraces(figure, region, view, factor, label) {
   const hidden = view.compared.length ? "alone" : "comparing";
   const comparable = figure.data.some(({ meta }) => meta.compare);
   return figure.data
     .filter(({ meta }) => !(comparable && meta.when === hidden))
     .filter(({ meta }) => !meta.method || view.methods.includes(meta.method))
     .map((trace) => {
-      const named = view.compared.length && trace.meta.compare ? { name: plain(region.name) } : {};
+      const isCompared = view.compared.length && trace.meta.compare;
+      const named = isCompared ? { name: label(region.name, trace) } : {};
       return filled({ ...trace, ...named }, region.tables, factor(region));
     });
 }
 
-function comparedTraces(name, view, styles, factor) {
+function comparedTraces(name, view, styles, factor, label) {
   return view.compared.map((place, index) => {
-    // From that place's own source, whose delay may be another.
-    const trace = place.look.figures[name]?.data.find(({ meta }) => meta.compare);
-    const style = { name: plain(place.label), line: styles[index] };
-    return trace && filled({ ...trace, ...style }, place.tables, factor(place));
+    const trace = standIn(place.look, name);
+    if (!trace) return null;
+    const style = { name: label(place.label, trace), line: styles[index] };
+    return filled({ ...trace, ...style }, place.tables, factor(place));
   });
 }
 
@@ -37,9 +43,13 @@ export function regionFigure(name, look, region, view) {
   const perHead =
     comparing && meta.perHead && [region, ...view.compared].every((p) => p.population);
   const factor = (place) => (perHead ? 100_000 / place.population : 1);
+  const differs = (place) => standIn(place.look, name)?.name !== standIn(look, name).name;
+  const isMixed = meta.mixed && view.compared.some(differs);
+  const units = isMixed ? meta.mixed : meta;
+  const label = (place, trace) => plain(isMixed ? `${place}: ${trace.name}` : place);
   const data = [
-    ...ownTraces(figure, region, view, factor),
-    ...(comparing ? comparedTraces(name, view, meta.comparing, factor) : []),
+    ...ownTraces(figure, region, view, factor, label),
+    ...(comparing ? comparedTraces(name, view, meta.comparing, factor, label) : []),
   ]
     .filter((trace) => trace?.x.length)
     .map((trace) => (hasValuesIn(trace, view.dates) ? trace : { ...trace, showlegend: false }));
@@ -60,7 +70,7 @@ export function regionFigure(name, look, region, view) {
       ...figure.layout.yaxis,
       type: logarithmic ? "log" : "linear",
       range: range ?? [0, 2],
-      title: comparing && meta.perHead ? { text: perHead ? meta.perHead : meta.absolute } : {},
+      title: comparing && meta.perHead ? { text: perHead ? units.perHead : units.absolute } : {},
     },
     shapes: [...(figure.layout.shapes ?? []), ...events],
   };

@@ -1,11 +1,12 @@
 // Filling the build's empty traces from a region's CSV. A trace's `meta` says how:
-//   table    "days" (the default), "forecast" or "dispersion"
+//   table    "days" (the default), "forecast", "holidays" or "dispersion"
 //   y        the column to draw, and `also` the columns that its hover text needs
 //   window   sum over that many days, up to each day;  `factor` multiplies the result
-//   plus     another column and its multiplier, to add;  `at` draws at a fixed height
+//   at       a fixed height to draw at
+//   whiskers the two columns that bound an error bar
 //   shift    days to add to the date
 //   rows     keep the rows whose column has one of these values;  `unless`: blank out those
-//   onlyOn   keep the rows in which this column is known
+//   onlyOn   keep the rows in which this column is known;  `notOn`: those in which it is not
 
 import { addDays } from "../format.js";
 import { fetchText, remembered } from "../site.js";
@@ -27,11 +28,12 @@ function trailingSums(values, days) {
   });
 }
 
-function valuesOf(table, { y, window, plus }) {
-  if (window) return trailingSums(table[y], window);
-  if (!plus) return table[y];
-  const [other, times] = plus;
-  return table[y].map((value, row) => (value === null ? null : value + times * table[other][row]));
+function errorBars(trace, table, kept) {
+  const { y, whiskers } = trace.meta;
+  const [arrayminus, array] = whiskers.map((bound) =>
+    kept.map((row) => Math.abs(table[bound][row] - table[y][row])),
+  );
+  return { ...trace.error_y, type: "data", symmetric: false, array, arrayminus };
 }
 
 function meets(table, row, conditions) {
@@ -41,13 +43,14 @@ function meets(table, row, conditions) {
 /** The trace with its data, or null if the region lacks them. */
 export function filled(trace, tables, factor = 1) {
   const { table: name = "days", y, also = [], shift, words = {} } = trace.meta;
-  const { rows = {}, unless = {}, onlyOn = "date" } = trace.meta;
+  const { rows = {}, unless = {}, onlyOn = "date", notOn, window, whiskers } = trace.meta;
   const table = tables[name];
-  if (!table?.[y]) return null;
-  const values = valuesOf(table, trace.meta);
+  if (!table?.[y] || !table[onlyOn]) return null;
+  const values = window ? trailingSums(table[y], window) : table[y];
   const scale = factor * (trace.meta.factor ?? 1);
+  const isKnown = (column, row) => (table[column]?.[row] ?? null) !== null;
   const kept = [...values.keys()].filter(
-    (row) => table[onlyOn][row] !== null && meets(table, row, rows).every(Boolean),
+    (row) => isKnown(onlyOn, row) && !isKnown(notOn, row) && meets(table, row, rows).every(Boolean),
   );
   const drawn = (row) => values[row] !== null && !meets(table, row, unless).some(Boolean);
   const hover = (cell) => words[cell] ?? cell ?? "–";
@@ -56,5 +59,6 @@ export function filled(trace, tables, factor = 1) {
     x: kept.map((row) => (shift ? addDays(table.date[row], shift) : table.date[row])),
     y: kept.map((row) => trace.meta.at ?? (drawn(row) ? scale * values[row] : null)),
     customdata: kept.map((row) => also.map((column) => hover(table[column][row]))),
+    ...(whiskers && { error_y: errorBars(trace, table, kept) }),
   };
 }

@@ -14,7 +14,7 @@ const [look, days, dispersion] = await Promise.all([
   loadTable(`${root}data/${region.path}.csv`),
   region.hasDispersion ? loadTable(`${root}data/${region.path}-dispersion.csv`) : null,
 ]);
-region.tables = { days, dispersion, forecast: region.forecast };
+region.tables = { days, dispersion, forecast: region.forecast, holidays: region.holidays };
 
 const view = { logarithmic: viewed("log") === "1", methods: viewedList("methods"), compared: [] };
 const seen = new Set();

@@ -112,8 +112,13 @@ def _counts(column: str, weekly: bool, colour: Colour, name: str, language: Lang
     return [bars.update(meta=meta), mean, total]
 
 
-def _count_figure(*traces: Any, height: int, per_head: str, absolute: str) -> go.Figure:
+def _count_figure(
+    language: Language, *traces: Any, height: int, per_head: str, absolute: str
+) -> go.Figure:
     words: dict[str, Any] = {"perHead": per_head, "absolute": absolute}
+    # For comparisons with a source that counts something else.
+    _ = language.gettext
+    words["mixed"] = {"perHead": _("Per 100,000 in 7 days"), "absolute": _("In 7 days")}
     return _figure(
         *traces, height=height, counts=True, fromZero=True, comparing=_comparing(), **words
     )
@@ -128,18 +133,54 @@ def _cases(weekly: bool, language: Language) -> go.Figure:
     }
     median = _line(_("Forecast"), Colour.PURPLE, hover, "dot", y="median", **ahead)
     median.meta |= {"also": ["median", "lo90", "hi90"]}
+    bars, *lines = _counts("cases", weekly, Colour.BLUE, _("Cases"), language)
+    bars.meta |= {"notOn": "nowcast"}
     figure = _count_figure(
-        *_counts("cases", weekly, Colour.BLUE, _("Cases"), language),
+        language,
+        bars,
+        *_incomplete_bars(bars, language),
+        *lines,
         median,
         *_band("lo90", "hi90", Colour.PURPLE, _("50% and 90% intervals"), 18, **ahead),
         *_band("lo50", "hi50", Colour.PURPLE, None, 28, **ahead),
         _repair_marks(weekly, language),
+        _holiday_marks(language),
         height=300,
         per_head=_("Cases per 100,000 in 7 days"),
         absolute=_("Cases in 7 days"),
     )
     marks = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
-    return figure.update_layout(yaxis2=marks)
+    return figure.update_layout(yaxis2=marks, barmode="overlay")
+
+
+def _incomplete_bars(complete: go.Bar, language: Language) -> list[go.Bar]:
+    """Where reports still arrive: what is in so far, within the outline of what is expected."""
+    _ = language.gettext
+    meta = {"onlyOn": "nowcast", "when": "alone"}
+    bounds = ["nowcast_lo", "nowcast_hi"]
+    so_far, expected = go.Bar(complete), go.Bar(complete)
+    so_far.meta = meta | {"y": "reported"}
+    so_far.update(name=_("Reported so far"), showlegend=False)
+    expected.meta = meta | {"y": "nowcast", "also": bounds, "whiskers": bounds}
+    expected.update(
+        name=_("Expected with late reports"),
+        marker={"color": Colour.GREEN.faded(18), "line": {"color": Colour.GREEN.value, "width": 1}},
+        error_y={"color": Colour.GREEN.value, "thickness": 1.2, "width": 0},
+        hovertemplate=_INTERVAL.format(",.0f"),
+    )
+    return [expected, so_far]
+
+
+def _holiday_marks(language: Language) -> go.Scatter:
+    name = language.gettext("Public holiday")
+    return go.Scatter(
+        name=name,
+        mode="markers",
+        marker={"symbol": "diamond", "size": 5, "color": Colour.MUTED.faded(75)},
+        yaxis="y2",
+        hovertemplate=f"{name}<extra></extra>",
+        meta={"table": "holidays", "y": "date", "at": 0.015, "when": "alone"},
+    )
 
 
 def _repair_marks(weekly: bool, language: Language) -> go.Scatter:
@@ -166,11 +207,12 @@ def _reproduction(prepared: Prepared, language: Language) -> go.Figure:
     def traces(method: Method, colour: Colour, dash: str, /, **meta: Any) -> list[Any]:
         flagged = {method.undrawn_flag: [1]} if method.undrawn_flag else {}
         meta |= {"shift": -days_before_report(prepared, method), "unless": _WITHOUT_TREND | flagged}
-        bounds = [f"{method.id}_lo", f"{method.id}_hi"]
         is_headline = method.id == HEADLINE
+        column = f"{HEADLINE}_revised" if is_headline else method.id
+        bounds = [f"{column}_lo", f"{column}_hi"]
         name, hover = _(method.name), _INTERVAL.format(".2f")
         line = _line(
-            "R" if is_headline else name, colour, hover, dash, y=method.id, also=bounds, **meta
+            "R" if is_headline else name, colour, hover, dash, y=column, also=bounds, **meta
         )
         line.meta |= {"compare": is_headline}
         band_name, opacity = (_("95% interval"), 22) if is_headline else (None, 10)
@@ -194,30 +236,25 @@ def _reproduction(prepared: Prepared, language: Language) -> go.Figure:
 
 
 def _growth(prepared: Prepared, language: Language) -> go.Figure:
-    """The daily fit swings with the weekdays, so its mean over a week stands in front."""
     _ = language.gettext
-    shift = -days_before_report(prepared, METHODS["growth"])
-    meta: dict[str, Any] = {"y": "growth_rate", "unless": _WITHOUT_TREND}
-    doubling = _("doubling (+) or halving (−) in %(days)s days") % {
-        "days": "%{customdata[0]:+,.0f}"
-    }
-    daily = _line(_("Growth rate"), Colour.SKY, f"%{{y:+.1%}}<br>{doubling}", shift=shift, **meta)
-    daily.meta |= {"also": ["doubling_time"], "when": "alone"}
-    daily.line.width = 1
-    bounds = _band(
-        "growth_rate", "growth_rate", Colour.SKY, _("95% interval"), 15, shift=shift, **meta
+    meta: dict[str, Any] = {"shift": -days_before_report(prepared, METHODS[HEADLINE])}
+    meta |= {"unless": _WITHOUT_TREND}
+    column, hover = f"{HEADLINE}_growth_rate", _INTERVAL.format("+.1%")
+    bounds = [f"{column}_lo", f"{column}_hi"]
+    figure = _figure(
+        *_band(bounds[0], bounds[1], Colour.BLUE, _("95% interval"), 22, **meta),
+        _line(_("Growth rate"), Colour.BLUE, hover, y=column, also=bounds, compare=True, **meta),
+        height=220,
+        level=0,
+        comparing=_comparing(),
     )
-    for trace, sign in zip(bounds, (-1, 1), strict=True):
-        trace.meta |= {"plus": ["growth_rate_se", sign * 1.96], "when": "alone"}
-    meta |= {"shift": shift - 3, "window": 7, "factor": 1 / 7, "compare": True}
-    mean = _line(_("7-day mean"), Colour.BLUE, "%{y:+.1%}", **meta)
-    figure = _figure(*bounds, daily, mean, height=220, level=0, comparing=_comparing())
     return figure.update_yaxes(tickformat=".1~%")
 
 
 def _deaths(weekly: bool, language: Language) -> go.Figure:
     _ = language.gettext
     return _count_figure(
+        language,
         *_counts("deaths", weekly, Colour.INK, _("Deaths"), language),
         height=220,
         per_head=_("Deaths per 100,000 in 7 days"),

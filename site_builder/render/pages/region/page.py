@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from site_builder.analysis.holidays import holiday_days
 from site_builder.analysis.regions.estimates import applicable_methods
 from site_builder.analysis.regions.summary import RegionSummary
 from site_builder.analysis.results import Results
@@ -51,10 +52,11 @@ def region_page(results: Results, summary: RegionSummary, language: Language) ->
     return Page(
         path=f"{source.id}/{region.id}.html",
         template="region/page.html",
-        title=f"{name}{f' ({kind})' if kind else ''} · {language.gettext(source.name)}",
+        title=f"{name}{f' ({kind})' if kind else ''} · {language.source_name(source)}",
         description=_description(summary, language),
         context={
             "source": source,
+            "results": results,
             "summary": summary,
             "kind": kind,
             "ancestors": ancestors,
@@ -79,6 +81,7 @@ def region_page(results: Results, summary: RegionSummary, language: Language) ->
                 "population": region.population,
                 "hasDispersion": bool(dispersion),
                 "forecast": fan,
+                "holidays": {"date": _holidays(results, region)},
                 "events": _events(source, [*ancestors, region], language),
                 **_period(summary, fan is not None, source),
             },
@@ -148,10 +151,17 @@ def _period(summary: RegionSummary, has_forecast: bool, source: Source) -> dict[
     }
 
 
+def _holidays(results: Results, region: Region) -> list[str]:
+    """Those of the forecast's weeks too, as they explain its dips."""
+    days = region.reported.size + 7 * HORIZONS[-1]
+    marked = holiday_days(results.prepared.dataset, region, days)
+    return [region.date_of(day).isoformat() for day in np.flatnonzero(marked).tolist()]
+
+
 def _events(source: Source, lineage: list[Region], language: Language) -> list[dict[str, str]]:
     within = {None, *(region.id for region in lineage)}
     return [
-        {"first": str(event.first), "last": str(event.last), "label": language.gettext(event.label)}
+        {"first": str(event.first), "last": str(event.last), "label": language.label(event.label)}
         for event in source.events
         if event.region in within
     ]

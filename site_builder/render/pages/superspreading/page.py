@@ -75,7 +75,7 @@ def _shown(results: Sequence[Superspreading], language: Language) -> list[_Shown
     return [
         _Shown(
             f"{source.id}/{depth.region.id}",
-            name if names.count(name) == 1 else f"{name} ({language.gettext(source.name)})",
+            name if names.count(name) == 1 else f"{name} ({language.source_name(source)})",
             source,
             depth,
         )
