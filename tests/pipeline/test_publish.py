@@ -32,7 +32,7 @@ def read(folder):
 def in_another_process(out, before="pass", during="pass"):
     script = (
         "import os, pathlib, resource, signal, sys\n"
-        "from site_builder import publish\n"
+        "from site_builder.pipeline import publish\n"
         "def die(*_): os.kill(os.getpid(), signal.SIGKILL)\n"
         f"{before}\n"
         "with publish.staged(pathlib.Path(sys.argv[1])) as folder:\n"
