@@ -14,6 +14,7 @@ from site_builder.render.files.places import places_json
 from site_builder.render.kit.assets import copy_static
 from site_builder.render.kit.language import Language
 from site_builder.render.kit.page import Frame, Page, PageWriter
+from site_builder.render.kit.standing import rank
 from site_builder.render.kit.theme import figures_json
 from site_builder.render.pages.overview import Overview, front_page, source_page
 from site_builder.render.pages.region.figures import region_figures
@@ -35,7 +36,9 @@ def write_pages(
     everything: Sequence[Results],
     menu: Sequence[MenuEntry],
     today: date,
+    as_of: date | None = None,
 ) -> None:
+    everything = sorted(everything, key=lambda results: rank(results.source))
     frame = Frame(
         title=settings.title or "Rt Atlas",
         languages=settings.languages,
@@ -43,6 +46,7 @@ def write_pages(
         built=today,
         topics={entry.path: entry.label for entry in menu},
         base_url=settings.base_url,
+        as_of=as_of,
     )
     writers = [PageWriter(site, frame, code) for code in frame.languages]
     regions = sum(len(results.regions) for results in everything)

@@ -111,8 +111,9 @@ class Language:
     def region_name(self, region: Region) -> str:
         if names := _table("places").get(region.place):
             return str(names[self.code])
-        if region.country_code and self.code != "en":
-            return str(self.locale.territories.get(region.country_code, region.name))
+        country = region.country_code or (region.place or "").upper()
+        if self.code != "en" and country in self.locale.territories:
+            return str(self.locale.territories[country])
         # Only the names that we gave are ours to translate.
         ours = region.kind in ("world", "area") or bool(region.parts and not region.parent)
         return self.label(region.name) if ours else region.name

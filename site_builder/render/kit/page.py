@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import jinja2
@@ -14,6 +15,7 @@ from site_builder.render.kit.assets import asset_folder
 from site_builder.render.kit.language import language
 from site_builder.render.kit.late_reports import late_reports
 from site_builder.render.kit.sparklines import spark_path
+from site_builder.render.kit.standing import by_standing, standing
 from site_builder.render.kit.theme import figures_json
 from site_builder.render.kit.wording import COUNTED, trend_words, verdict
 from site_builder.sources.model import Region, Source
@@ -40,6 +42,11 @@ class Frame:
     built: date
     topics: Mapping[str, str] = field(default_factory=dict)  # the menu: path and English label
     base_url: str | None = None
+    as_of: date | None = None  # the day that a look back shows
+
+    @cached_property
+    def menu_of_sources(self) -> dict[str, list[Source]]:
+        return by_standing(self.sources)
 
     def folder(self, code: str) -> str:
         return "" if code == self.languages[0] else f"{code}/"
@@ -126,6 +133,7 @@ def _environment(writer: PageWriter) -> jinja2.Environment:
         "counting": counting,
         "late_reports": late_reports,
         "spark_path": spark_path,
+        "standing": standing,
         "translatable": translatable,
         "trend_words": lambda: trend_words(writer.language),
         "verdict": verdict,

@@ -30,6 +30,7 @@ class _Shape:
     fill: str
     title: str
     path: str
+    marker: bool
 
 
 @dataclass(frozen=True)
@@ -123,15 +124,18 @@ class Overview:
             (member.regions[row].region, member.now[row]) for member, row in self._on_map(level)
         ]
         names = distinct_names([region for region, _ in members], language)
-        return [
+        markers = self._map.marked([region.id for region, _ in members])
+        shapes = [
             _Shape(
                 region.id,
                 now.trend.id if measure == "trend" else _load_fill(now, level),
                 f"{name}: {language.gettext(verdict(now))}",
-                self._map.paths[region.id],
+                markers.get(region.id, self._map.paths[region.id]),
+                region.id in markers,
             )
             for (region, now), name in zip(members, names, strict=True)
         ]
+        return sorted(shapes, key=lambda shape: shape.marker)  # on top of their neighbours
 
     def _rows(self, level: Level, language: Language, *, with_parents: bool) -> list[_Row]:
         by_id = self.results.source.by_id

@@ -1,4 +1,4 @@
-// What every page has: search, the language links and the notice of stale data.
+// What every page has: search, the menu of sources, the language links and the notice of stale data.
 
 import { daysBetween } from "../format.js";
 import { attachSearch } from "../search.js";
@@ -12,6 +12,18 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
   search.focus();
 });
+
+const menu = document.querySelector(".sources");
+if (menu) {
+  document.addEventListener("click", ({ target }) => {
+    if (!menu.contains(target)) menu.open = false;
+  });
+  menu.addEventListener("keydown", ({ key }) => {
+    if (key !== "Escape") return;
+    menu.open = false;
+    menu.querySelector("summary").focus();
+  });
+}
 
 carryViewAcrossLanguages();
 

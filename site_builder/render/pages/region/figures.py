@@ -43,14 +43,15 @@ _EVENT = {
 
 def region_figures(prepared: Prepared, language: Language) -> dict[str, go.Figure]:
     weekly = prepared.source.weekly
-    return {
+    figures = {
         "cases": _cases(weekly, language),
         "r": _reproduction(prepared, language),
         "growth": _growth(prepared, language),
         "deaths": _deaths(weekly, language),
-        "fatality": _fatality(language),
-        "dispersion": _dispersion(language),
     }
+    if prepared.source.measure == "cases":
+        figures |= {"fatality": _fatality(language), "dispersion": _dispersion(language)}
+    return figures
 
 
 def days_before_report(prepared: Prepared, method: Method) -> int:

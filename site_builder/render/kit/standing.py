@@ -1,0 +1,32 @@
+"""How current a source is, which decides its place in every list of sources."""
+
+from collections.abc import Sequence
+
+from site_builder.messages import translatable
+from site_builder.sources.model import Source
+
+# In the order in which they are shown.
+_HEADINGS = {
+    "live": translatable("Current"),
+    "simulated": translatable("Simulated"),
+    "stale": translatable("Out of date"),
+    "out_of_season": translatable("Out of season"),
+    "archive": translatable("Archives"),
+}
+
+
+def standing(source: Source) -> str:
+    return "out_of_season" if source.out_of_season else source.status
+
+
+def rank(source: Source) -> int:
+    return list(_HEADINGS).index(standing(source))
+
+
+def by_standing(sources: Sequence[Source]) -> dict[str, list[Source]]:
+    """The sources under their English headings, without the empty ones."""
+    groups = {
+        heading: [source for source in sources if standing(source) == key]
+        for key, heading in _HEADINGS.items()
+    }
+    return {heading: members for heading, members in groups.items() if members}
