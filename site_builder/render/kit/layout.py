@@ -14,9 +14,11 @@ from site_builder.render.kit.projection import in_degrees, true_distances
 
 # Gaps are shares of the frame's longer side. Growth is that of the frame's area.
 _TOUCHING = 0.005
+_ADJOINING = 0.04  # across a strait
 _NEAR = 0.1  # the Balearics and Sardinia are in place
 _FAR = 0.3  # Iceland and Cyprus are nearer, and Puerto Rico is not
 _SLIGHT_GROWTH = 1.15  # Lampedusa adds less to Italy, and Svalbard more to Europe
+_PIECE_GROWTH = 1.3  # Greenland, as a piece of Denmark, is near Iceland but would add more
 _GREAT_GROWTH = 1.6  # Alaska and the Canaries are not far, but they would add more
 
 # Land with these shares of the mainland's area and regions is its other half, as in Malaysia.
@@ -29,7 +31,10 @@ _SAME_WAY, _SAME_SIZE = 0.25, 0.45
 _SPECK = 0.02  # of an inset's area; lesser islands that lie far out do not widen it
 
 _GRID = 25  # steps between the places tried for an inset, in the map's units
-_ROOM_COST = 12  # a twelfth more area weighs as much as the whole map's length off the bearing
+# Weights against an inset's way off its bearing. A longer map is drawn smaller,
+# while a broader one only takes more of the page.
+_LENGTH_COST, _BREADTH_COST = 15, 4
+_DETOUR_COSTS = (0.5, 1)  # sideways, and up or down: Hawaii stays south of the mainland
 
 
 @dataclass(frozen=True)
@@ -137,22 +142,32 @@ def _mainland(land: _Land) -> Bools:
 
 def _grown(land: _Land, chosen: Bools, allowed: Bools) -> Bools:
     """Take in land that is near, or that costs the map little of its scale."""
-    bounds = shapely.bounds(land.hulls)
     start = land.frame(chosen)
-    while True:
+    while (rest := allowed & ~chosen).any():
         frame = land.frame(chosen)
-        gap = land.gaps(chosen) / _longer_side(frame)
-        # Growth counts from the first frame, or one island after another would stretch it.
-        sides = np.maximum(bounds[:, 2:], start[2:]) - np.minimum(bounds[:, :2], start[:2])
-        growth = sides.prod(axis=1) / (start[2:] - start[:2]).prod()
-        inside = (bounds[:, :2] >= frame[:2]).all(axis=1) & (bounds[:, 2:] <= frame[2:]).all(axis=1)
-        is_region = land.largest(land.absent(chosen))
-        fits = inside | (gap < _NEAR) | (growth < _SLIGHT_GROWTH)
-        fits |= is_region & (gap < _FAR) & (growth < _GREAT_GROWTH)
-        more = np.isin(land.masses, land.masses[fits & allowed]) & allowed & ~chosen
-        if not more.any():
-            return chosen
-        chosen = chosen | more
+        side = _longer_side(frame)
+        gap = land.gaps(chosen)[rest] / side
+        # Adjoining land is judged together, or an island off Alaska would draw in all the rest.
+        groups = clusters(land.hulls[rest], _ADJOINING * side)
+        bounds = np.array(
+            [shapely.total_bounds(land.hulls[rest][groups == n]) for n in range(groups.max() + 1)]
+        )[groups]
+        from_start, from_now = _growth(start, bounds), _growth(frame, bounds)
+        is_region = land.largest(land.absent(chosen))[rest]
+        fits = (from_now <= 1) | (gap < _ADJOINING) | (from_start < _SLIGHT_GROWTH)
+        fits |= (gap < _NEAR) & (is_region | (from_now < _PIECE_GROWTH))
+        fits |= is_region & (gap < _FAR) & (from_start < _GREAT_GROWTH)
+        if not fits.any():
+            break
+        chosen = chosen | rest & np.isin(
+            land.masses, land.masses[rest][np.isin(groups, groups[fits])]
+        )
+    return chosen
+
+
+def _growth(frame: Floats, bounds: Floats) -> Floats:
+    sides = np.maximum(bounds[:, 2:], frame[2:]) - np.minimum(bounds[:, :2], frame[:2])
+    return np.asarray(sides.prod(axis=1) / (frame[2:] - frame[:2]).prod())
 
 
 def _far_regions(land: _Land, main: Bools) -> list[Bools]:
@@ -195,10 +210,10 @@ def place_insets(
         blocked = shapely.STRtree(boxes).query(taken, "intersects")[1]
         tried = np.delete(tried, blocked, axis=0)
         sides = np.maximum(tried + size, high) - np.minimum(tried, low)
-        # A longer map is drawn smaller, so its length counts once more.
-        growth = sides.prod(axis=1) / (high - low).prod() + sides.max(axis=1) / (high - low).max()
-        towards = (low + high) / 2 + bearings[index] * (high - low).max()
-        detour = np.hypot(*(tried + size / 2 - towards).T) / (high - low).max()
-        corners[index] = tried[np.argmin(_ROOM_COST * growth + detour)]
+        growth = _LENGTH_COST * sides.max(axis=1) + _BREADTH_COST * sides.min(axis=1)
+        # Readers look for insets below the map, so none is drawn upwards.
+        towards = (low + high) / 2 + bearings[index].clip((-1, 0)) * (high - low).max()
+        detour = np.hypot(*((tried + size / 2 - towards) * _DETOUR_COSTS).T)
+        corners[index] = tried[np.argmin(growth + detour)]
         taken.append(shapely.box(*corners[index], *(corners[index] + size)))
     return [corners[index] for index in sorted(corners)]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
+import shapely
 
 from site_builder.arrays import Floats
 
@@ -15,15 +16,38 @@ _NARROWEST_OCEAN = 60  # a smaller gap in longitude does not move the map's edge
 _ANTARCTIC = -60
 
 
+def in_degrees(points: Floats) -> bool:
+    """Coordinates that cannot be degrees are projected already."""
+    return bool((np.abs(points) <= (540, 90.01)).all())
+
+
+def true_distances(polygons: np.ndarray) -> Callable[[Floats], Floats]:
+    """The azimuthal equidistant projection, in radians, around the middle of the polygons."""
+    centres = np.radians(shapely.get_coordinates(shapely.centroid(polygons)))
+    weights = np.sqrt(shapely.area(polygons) * np.cos(centres[:, 1]))  # lest one giant decide
+    level = weights @ (np.cos(centres[:, 1]) * np.exp(1j * centres[:, 0]))
+    meridian, parallel = np.angle(level), np.arctan2(weights @ np.sin(centres[:, 1]), abs(level))
+
+    def project(points: Floats) -> Floats:
+        flat, nearness = _seen_from_above(points, np.degrees([meridian, parallel]).tolist())
+        return np.asarray(flat / np.sinc(np.arccos(nearness.clip(-0.9999, 1)) / np.pi)[:, None])
+
+    return project
+
+
 def choose_projection(rings: Sequence[Floats]) -> Projection:
     points = np.concatenate(rings)
-    if (np.abs(points) > (540, 90.01)).any():  # not degrees, so projected already
-        return lambda ring: ring
+    if not in_degrees(points):
+        return unprojected
     middle, width = _longitudes(rings)
     south, north = points[:, 1].min(), points[:, 1].max()
     if width <= _WIDEST_LOCAL_MAP or north < _ANTARCTIC:
         return partial(_azimuthal, centre=(middle, (south + north) / 2))
     return partial(_equal_earth, meridian=middle if 360 - width >= _NARROWEST_OCEAN else 0)
+
+
+def unprojected(ring: Floats) -> Floats:
+    return ring
 
 
 def _longitudes(rings: Sequence[Floats]) -> tuple[float, float]:
@@ -37,16 +61,22 @@ def _longitudes(rings: Sequence[Floats]) -> tuple[float, float]:
     return reached[widest] + gaps[widest] / 2 - 180, 360 - gaps[widest]
 
 
-def _azimuthal(ring: Floats, centre: tuple[float, float]) -> Floats | None:
-    """Lambert's azimuthal equal-area projection."""
+def _seen_from_above(ring: Floats, centre: Sequence[float]) -> tuple[Floats, Floats]:
+    """The points on a globe that faces the viewer, and the cosines of their way to its centre."""
     east, north = np.radians(ring[:, 0] - centre[0]), np.radians(ring[:, 1])
     sine, cosine = np.sin(np.radians(centre[1])), np.cos(np.radians(centre[1]))
     nearness = sine * np.sin(north) + cosine * np.cos(north) * np.cos(east)
-    if nearness.min() < -0.9:  # the far side of the globe is smeared around the map's rim
-        return None
     x = np.cos(north) * np.sin(east)
     y = cosine * np.sin(north) - sine * np.cos(north) * np.cos(east)
-    return np.asarray(np.column_stack([x, y]) * np.sqrt(2 / (1 + nearness))[:, None])
+    return np.column_stack([x, y]), nearness
+
+
+def _azimuthal(ring: Floats, centre: tuple[float, float]) -> Floats | None:
+    """Lambert's azimuthal equal-area projection."""
+    flat, nearness = _seen_from_above(ring, centre)
+    if nearness.min() < -0.9:  # the far side of the globe is smeared around the map's rim
+        return None
+    return np.asarray(flat * np.sqrt(2 / (1 + nearness))[:, None])
 
 
 def _equal_earth(ring: Floats, meridian: float) -> Floats | None:

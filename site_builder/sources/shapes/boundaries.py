@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import compress, groupby
 
 import numpy as np
 import shapely
@@ -13,10 +13,13 @@ from site_builder.arrays import Floats
 from site_builder.errors import InputError, SourceError
 from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Source
-from site_builder.sources.shapes.feature_matching import match_features
+from site_builder.sources.shapes.feature_matching import match_features, warn_of_missing
+from site_builder.sources.shapes.gazetteer import small_country
 from site_builder.sources.shapes.geojson import Feature, read_features
 
 _GERMAN_PROPERTIES = ("ARS", "GEN", "BEZ")
+_SPECK = 0.05  # degrees
+_AMONG = 5  # degrees; keeps Malta, Montana, out of the Mediterranean
 
 _Piece = tuple[str | None, BaseGeometry]  # a region's id, if it has one, and part of its shape
 
@@ -44,8 +47,39 @@ def from_geojson(
         features = _without_waters(read_features(data))
     except SourceError as error:
         raise InputError(f"{where}: {error}. Export the boundaries as GeoJSON.") from None
-    ids = match_features(features, property, source, where)
-    return assemble(zip(ids, _shapes(features), strict=True), source, credit)
+    key, ids = match_features(features, property, source, where)
+    pieces = _without_other_layers(features, ids)
+    pieces += _small_countries(pieces, source)
+    boundaries = assemble(pieces, source, credit)
+    warn_of_missing(source, boundaries.shapes, key, where)
+    return boundaries
+
+
+def _without_other_layers(features: Sequence[Feature], ids: Sequence[str | None]) -> list[_Piece]:
+    """A layer without regions is a backdrop, unless it shows the same land again."""
+    used = {feature.layer for feature, region_id in zip(features, ids, strict=True) if region_id}
+    shapes = _shapes(features)
+    layers = np.array([feature.layer for feature in features])
+    unused = ~np.isin(layers, list(used))
+    land = np.array(shapes, dtype=object)
+    within = shapely.point_on_surface(land[[region_id is not None for region_id in ids]])
+    repeats = shapely.STRtree(within).query(land[unused], "intersects")[0]
+    kept = ~np.isin(layers, layers[unused][repeats])
+    return list(compress(zip(ids, shapes, strict=True), kept))
+
+
+def _small_countries(pieces: Sequence[_Piece], source: Source) -> list[_Piece]:
+    """A speck for each country that coarse files lack, if it lies among the other regions."""
+    drawn = {region_id for region_id, _ in pieces}
+    land = [shape for region_id, shape in pieces if region_id]
+    return [
+        (region.id, point.buffer(_SPECK, quad_segs=1))
+        for region in source.places
+        if region.id not in drawn
+        and not source.children[region.id]
+        and (point := small_country(region.name))
+        and shapely.dwithin(land, point, _AMONG).any()
+    ]
 
 
 def _without_waters(features: list[Feature]) -> list[Feature]:

@@ -3,22 +3,27 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 
 from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.model import Region, Source
+from site_builder.sources.shapes.gazetteer import us_state
 from site_builder.sources.shapes.geojson import Feature
 from site_builder.spelling import nearest
 
 _EXAMPLES = 4
+_FEWEST_CODES = 4  # 0 to 3 and 1 to 4 both hold a number that no state has
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
 def match_features(
     features: Sequence[Feature], key: str | None, source: Source, where: str
-) -> list[str | None]:
-    """A region's id for each feature, or None. Without ``key``, every property is tried."""
+) -> tuple[str, list[str | None]]:
+    """The property that is used, and a region's id or None for each feature.
+
+    Without ``key``, every property is tried.
+    """
     keys = list(dict.fromkeys(name for feature in features for name in feature.properties))
     if not keys:
         raise InputError(f"{where}: the features have no properties. Add the regions' names.")
@@ -29,25 +34,61 @@ def match_features(
         )
     find = _finder(source)
     matches = {
-        name: [find(feature.text(name)) for feature in features]
-        for name in (keys if key is None else [key])
+        name: _by_layer(features, name, find, source) for name in (keys if key is None else [key])
     }
     key = max(matches, key=lambda name: len(set(matches[name]) - {None}))
-    matched = set(matches[key])
-    missing = [
-        region.name
-        for region in source.places
-        if not source.children[region.id] and region.id not in matched
-    ]
-    if matched == {None}:
+    if not any(matches[key]):
+        names = (region.name for region in source.places if not source.children[region.id])
         raise InputError(
             f"{where}: no feature matches a region. The property {key!r} holds "
             f"{_some(feature.text(key) for feature in features)}, and the regions are "
-            f"{_some(missing)}. Set boundary_property to the property with their names or ids."
+            f"{_some(names)}. Set boundary_property to the property with their names or ids."
         )
+    return key, matches[key]
+
+
+def warn_of_missing(source: Source, drawn: Container[str], key: str, where: str) -> None:
+    missing = [
+        region.name
+        for region in source.places
+        if not source.children[region.id] and region.id not in drawn
+    ]
     if missing:
         note(f"Warning: {where} has no shape of its own, by {key!r}, for {_some(missing)}.")
-    return matches[key]
+
+
+def _by_layer(
+    features: Sequence[Feature], key: str, find: Callable[[str], str | None], source: Source
+) -> list[str | None]:
+    """A region comes from one layer: Washington is a state, whatever counties are called."""
+    texts: defaultdict[str, set[str]] = defaultdict(set)
+    for feature in features:
+        texts[feature.layer].add(feature.text(key))
+    found = {
+        layer: _by_fips(labels, source) | {text: own for text in labels if (own := find(text))}
+        for layer, labels in texts.items()
+    }
+    layer_of: dict[str | None, str] = {}
+    for layer in sorted(found, key=lambda layer: -len(set(found[layer].values()))):
+        layer_of = dict.fromkeys(found[layer].values(), layer) | layer_of
+    ids = [found[feature.layer].get(feature.text(key)) for feature in features]
+    return [
+        region_id if layer_of.get(region_id) == feature.layer else None
+        for feature, region_id in zip(features, ids, strict=True)
+    ]
+
+
+def _by_fips(labels: set[str], source: Source) -> dict[str, str]:
+    """US states by their FIPS codes, if all labels are such. Row numbers are not: 3 is unused."""
+    places = {label: us_state(label) for label in labels}
+    if len(places) < _FEWEST_CODES or None in places.values():
+        return {}
+    holders: defaultdict[str | None, list[Region]] = defaultdict(list)
+    for region in source.places:
+        holders[region.place].append(region)
+    return {
+        label: holders[place][0].id for label, place in places.items() if len(holders[place]) == 1
+    }
 
 
 def _plain(text: str) -> str:

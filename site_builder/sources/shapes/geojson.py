@@ -19,6 +19,7 @@ class _CoordinateError(ValueError):
 class Feature:
     properties: dict[str, Any]  # with the feature's own "id", unless a property has that name
     polygons: list[list[Floats]]  # each an outer ring and its holes, as rows of x and y
+    layer: str = ""  # the collection that holds it in a TopoJSON file
 
     def text(self, name: str) -> str:
         value = self.properties.get(name)
@@ -50,9 +51,9 @@ def read_features(data: bytes, needs: Sequence[str] = ()) -> list[Feature]:
 def _features(document: Any) -> Iterator[Feature]:
     if document["type"] == "Topology":
         arcs = _arcs(document)
-        for layer in document["objects"].values():
+        for name, layer in document["objects"].items():
             for member in layer.get("geometries", [layer]):
-                yield Feature(_properties(member), _polygons(member, arcs))
+                yield Feature(_properties(member), _polygons(member, arcs), name)
     else:
         for member in [document] if document["type"] == "Feature" else document["features"]:
             yield Feature(_properties(member), _polygons(member.get("geometry") or {}, None))

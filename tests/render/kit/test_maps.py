@@ -1,5 +1,7 @@
+import csv
 import gzip
 import re
+from datetime import date
 
 import numpy as np
 import pytest
@@ -9,6 +11,8 @@ from shapely import box
 from site_builder.render.kit.maps import Map, draw_map
 from site_builder.sources.catalogue import read_feed, read_shapes
 from site_builder.sources.fetch.download import Downloader
+from site_builder.sources.model import Region, Source
+from site_builder.sources.shapes.boundaries import from_geojson
 
 
 def rings_of(path):
@@ -101,3 +105,127 @@ def test_the_real_maps_are_complete_and_small(mirror, kind, count, kilobytes, so
     assert len(paths) == count
     assert some <= paths.keys()
     assert len(gzip.compress("".join(paths.values()).encode())) < kilobytes * 1000
+
+
+def mainland(west=0, south=40):
+    """Sixteen regions of two degrees."""
+    return {
+        f"{x}-{y}": box(west + x, south + y, west + x + 2, south + y + 2)
+        for x in range(0, 8, 2)
+        for y in range(0, 8, 2)
+    }
+
+
+def frames_of(drawing):
+    return [shapely.Polygon(ring) for ring in rings_of(drawing.frames)] if drawing.frames else []
+
+
+def test_far_regions_get_insets_that_cover_nothing_and_keep_the_scale():
+    far = {
+        "west": box(-62, 16, -61, 17),
+        "its neighbour": box(-60.5, 16, -60, 17),
+        "antipode": box(179, -44, 180, -43) | box(-180, -44, -179, -43),
+    }
+    shapes = mainland() | far | {"overseas": shapely.union_all(list(far.values()))}
+    drawing = draw_map(shapes | {"all": shapely.union_all(list(shapes.values()))})
+    frames = frames_of(drawing)
+    held = [{key for key in shapes if frame & shape_of(drawing.paths[key])} for frame in frames]
+    assert sorted(held, key=len) == [
+        {"antipode", "overseas"},
+        {"west", "its neighbour", "overseas"},
+    ]
+    assert frames[0].disjoint(frames[1])
+    assert all(box(0, 0, drawing.width, drawing.height).contains(frame) for frame in frames)
+    assert drawing.areas["0-0"] == pytest.approx(draw_map(mainland()).areas["0-0"])
+    assert max(drawing.width, drawing.height) < 2300
+    assert drawing.areas["antipode"] > 100**2
+
+
+@pytest.mark.parametrize("piece", [box(-54, 2, -52, 5), box(0, 51, 3, 53), box(-60, 60, -20, 80)])
+def test_a_far_piece_of_a_region_is_left_out_however_large(piece):
+    shapes = mainland()
+    assert draw_map(shapes | {"0-0": shapes["0-0"] | piece}) == draw_map(shapes)
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"island": box(9, 41, 10, 42)},
+        {f"other half {key}": shape for key, shape in mainland(west=20).items()},
+        {f"scattered {n}": box(30 + 12 * n, 0, 31 + 12 * n, 1) for n in range(9)},
+    ],
+)
+def test_near_islands_equal_halves_and_scattered_regions_stay_in_place(more):
+    drawing = draw_map(mainland() | more)
+    assert not drawing.frames
+    assert drawing.paths.keys() == (mainland() | more).keys()
+
+
+def test_a_chain_of_islands_does_not_draw_far_land_in():
+    chain = {f"island {n}": box(-2 - n / 2, 47, -1.7 - n / 2, 47.3) for n in range(20)}
+    many = {f"{x} {y}": box(x, y, x + 1, y + 1) for x in range(8) for y in range(40, 48)}
+    assert len(frames_of(draw_map(many | chain))) == 1
+
+
+def test_projected_files_get_insets_too():
+    shapes = mainland() | {"far": box(-40, 10, -39, 11)}
+    drawing = draw_map({key: shapely.transform(shapes[key], lambda xy: xy * 1e5) for key in shapes})
+    (frame,) = frames_of(drawing)
+    assert frame.contains(shape_of(drawing.paths["far"]))
+
+
+def test_the_backdrop_is_cut_to_the_map_and_clear_of_insets():
+    drawing = draw_map(mainland() | {"far": box(-62, 16, -61, 17)}, [box(-20, 20, 0, 60)])
+    land = shapely.symmetric_difference(*map(shapely.Polygon, rings_of(drawing.backdrop)))
+    (frame,) = frames_of(drawing)
+    assert box(0, 0, drawing.width, drawing.height).contains(land)
+    assert not land.contains(frame.centroid)
+
+
+def test_a_tiny_region_gets_a_marker_unless_most_are_tiny():
+    specks = {f"speck {n}": box(n / 4, 44, n / 4 + 0.01, 44.01) for n in range(20)}
+    drawing = draw_map(mainland() | specks)
+    (path,) = drawing.marked([*mainland(), "speck 9"]).values()
+    x, y, radius = map(int, re.match(r"M(\d+) (\d+)a(\d+)", path).groups())
+    assert shape_of(drawing.paths["speck 9"]).distance(shapely.Point(x + radius, y)) < 2
+    assert drawing.marked([*mainland(), *specks]) == {}
+
+
+def from_mirror(mirror, pattern, key, regions):
+    places = [
+        Region(name, name, None, "region", date(2024, 1, 1), np.zeros(1), place=place)
+        for name, place in regions
+    ]
+    source = Source("test", "", "", "live", tuple(places))
+    boundaries = from_geojson(next(mirror.glob(pattern)).read_bytes(), key, source, "")
+    return draw_map(boundaries.shapes, boundaries.backdrop)
+
+
+def test_the_united_states_have_three_insets(mirror):
+    names = next(mirror.glob("cdcepi/*/9246*/auxiliary-data/locations.csv")).read_text()
+    states = [
+        (row["location_name"], f"us-{row['abbreviation'].lower()}")
+        for row in csv.DictReader(names.splitlines())
+        if row["location"] != "US"
+    ]
+    drawing = from_mirror(mirror, "vega/*/*/data/us-10m.json", "id", states)
+    frames = shapely.union_all(frames_of(drawing))
+    inside = {key for key, path in drawing.paths.items() if frames.intersects(shape_of(path))}
+    assert (len(drawing.paths), drawing.backdrop) == (52, "")
+    assert inside == {"Alaska", "Hawaii", "Puerto Rico"}
+    assert max(drawing.areas, key=drawing.areas.get) == "Texas"
+    assert "District of Columbia" in drawing.marked(list(drawing.paths))
+    assert len("".join(drawing.paths.values())) < 20_000
+
+
+@pytest.mark.parametrize("key", ["ADMIN", "SOVEREIGNT"])
+def test_europe_is_framed_on_europe(mirror, key):
+    counts = next(mirror.glob("EU-ECDC/*/main/data/activityFluTypeSubtype.csv")).read_text()
+    names = {row["countryname"] for row in csv.DictReader(counts.splitlines())} - {"EU/EEA"}
+    pattern = "martynafford/*/*/110m/cultural/*.json"
+    drawing = from_mirror(mirror, pattern, key, [(name, None) for name in sorted(names)])
+    assert (drawing.paths.keys(), drawing.frames) == (names, "")
+    pieces = [drawing.paths[name].count("z") for name in ("France", "Norway", "Denmark")]
+    assert pieces == [2, 1, 2]  # with Corsica and Zealand
+    assert drawing.marked(list(names)).keys() == {"Liechtenstein", "Luxembourg", "Malta"}
+    assert 0 < len(drawing.backdrop) < 5000

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -120,3 +121,46 @@ def test_the_demos_districts_tile_their_regions(downloader):
     assert shapes.keys() == source.by_id.keys()
     districts = [region.id for region in source.regions if not region.parts]
     assert sum(map(shapes.get, districts)) == pytest.approx(shapes["fictionia"])
+
+
+def layers(**named):
+    """TopoJSON of boxes, given by their name, west and east."""
+    arcs, objects = [], {}
+    for layer, members in named.items():
+        objects[layer] = {"type": "GeometryCollection", "geometries": []}
+        for name, west, east in members:
+            member = {"type": "Polygon", "id": name, "arcs": [[len(arcs)]]}
+            objects[layer]["geometries"].append(member)
+            arcs.append(list(shapely.box(west, 0, east, 1).exterior.coords))
+    return json.dumps({"type": "Topology", "arcs": arcs, "objects": objects}).encode()
+
+
+def test_layers_that_repeat_the_land_are_left_out_and_neighbours_kept():
+    data = layers(
+        counties=[("x", 0, 2), ("01", 2, 4)],
+        states=[("01", 0, 2), ("02", 2, 4)],
+        land=[("", 0, 4)],
+        abroad=[("y", 4, 9)],
+    )
+    boundaries = from_geojson(data, None, SOURCE, "")
+    assert areas(boundaries) == {"all": 4, "01": 2, "02": 2}
+    assert [shape.area for shape in boundaries.backdrop] == [5]
+
+
+def test_us_states_match_their_fips_codes_but_not_row_numbers():
+    source = source_of(("alaska", "Alaska", None), ("california", "California", None))
+    regions = zip(source.regions, ("us-ak", "us-ca"), strict=True)
+    source = replace(source, regions=tuple(replace(each, place=place) for each, place in regions))
+    codes = collection(*({"id": code} for code in ("06", 78, 2, 1)))
+    shapes = from_geojson(codes, None, source, "").shapes
+    assert {key: shape.bounds[0] for key, shape in shapes.items()} == {"california": 0, "alaska": 2}
+    with pytest.raises(InputError, match="no feature matches"):
+        from_geojson(collection(*({"id": row} for row in range(1, 8))), None, source, "")
+
+
+@pytest.mark.parametrize(("west", "found"), [(12, True), (-110, False)])
+def test_malta_is_added_in_the_mediterranean_only(west, found, capsys):
+    source = source_of(("a", "Next door", None), ("m", "Malta", None))
+    data = collection({"name": "Next door"}, shapes=[shapely.box(west, 37, west + 3, 38)])
+    assert ("m" in from_geojson(data, None, source, "").shapes) == found
+    assert ("Malta" in capsys.readouterr().err) != found
