@@ -1,11 +1,14 @@
-"""Apply the repair rules to every region of a source."""
+"""Complete and repair the counts of every region of a source."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from site_builder.analysis.model import Dataset, Repaired, Rules
+from site_builder.analysis.model import Completed, Dataset, Repaired, Rules
+from site_builder.analysis.nowcasts.completion import Completer, Completion
+from site_builder.analysis.nowcasts.replay import latest_nowcast, replaces_incomplete_days
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning import Cleaned, Repair, clean
 from site_builder.cleaning.imported import imported_within
@@ -31,14 +34,16 @@ def repair_source(
 ) -> Dataset:
     """Repair each region's cases and deaths, and make the sums from their repaired parts.
 
-    A region whose repair fails has no usable counts, and ``warn`` is told why.
+    The nowcast comes first, so that no rule takes an incomplete end for a fault. A region whose
+    repair fails has no usable counts, and ``warn`` is told why.
     """
+    rules, completions = _completions(source, rules)
 
     def guarded(region: Region, work: Callable[[], Repaired]) -> Repaired:
         return attempt(f"{source.id}/{region.id}: repairing", work, warn) or _unusable(region)
 
     def of_leaf(region: Region) -> Repaired:
-        return guarded(region, partial(_repair, source, rules, region))
+        return guarded(region, partial(_repair, source, rules, region, completions.get(region.id)))
 
     leaves, sums = leaves_and_sums(source, rules, source.regions)
     repaired = {region.id: of_leaf(region) for region in leaves}
@@ -48,8 +53,21 @@ def repair_source(
         if any(map(has_failed, parts.values())):  # the rest would add up to too few cases
             repaired[region.id] = of_leaf(region)
         else:
-            repaired[region.id] = guarded(region, partial(_add_up, source, rules, region, parts))
+            work = partial(_add_up, source, rules, region, parts, completions.get(region.id))
+            repaired[region.id] = guarded(region, work)
     return Dataset(source, rules, assumptions, {key: repaired[key] for key in source.by_id})
+
+
+def _completions(source: Source, rules: Rules) -> tuple[Rules, dict[str, Completion | None]]:
+    """The rules that hold beside the nowcast, and each region's completed counts."""
+    made = latest_nowcast(source, rules)
+    if made is None:
+        return rules, {}
+    completer = Completer(made, source.weekly)
+    return replace(rules, incomplete_days=0) if replaces_incomplete_days(source, made) else rules, {
+        region.id: completer.complete(row, region.start, region.reported)
+        for row, region in enumerate(source.regions)
+    }
 
 
 def has_failed(repaired: Repaired) -> bool:
@@ -142,15 +160,35 @@ def _moved(series: Cleaned, offset: int, days: int) -> Cleaned:
     return row
 
 
-def _repair(source: Source, rules: Rules, region: Region) -> Repaired:
-    stop = _complete_days(source, rules, region)
+def _repair(
+    source: Source, rules: Rules, region: Region, completion: Completion | None
+) -> Repaired:
+    reported, stop = region.reported, _complete_days(source, rules, region)
+    if completion:
+        reported, stop = completion.reported, min(stop, completion.usable_days)
     sure, excluded = sure_days(region), excluded_days(rules, region)
-    cleaned = _clean_as_ruled(region.reported, sure, excluded, stop, source.weekly, rules.raw)
+    cleaned = _clean_as_ruled(reported, sure, excluded, stop, source.weekly, rules.raw)
     imported = None
     if region.imported is not None:
         imported = imported_within(cleaned, region.reported, region.imported)
     counts = Counts(cleaned.cases, imported, cleaned.span)
-    return Repaired(counts, cleaned.notes, _own_deaths(source, rules, region))
+    return _with_doubt(
+        Repaired(counts, cleaned.notes, _own_deaths(source, rules, region)), completion
+    )
+
+
+def _with_doubt(repaired: Repaired, completion: Completion | None) -> Repaired:
+    """Add the nowcast of the days that are left after the repairs."""
+    if completion is None:
+        return repaired
+    used, shown = ~np.isnan(repaired.counts.cases), completion.shown
+    if np.isnan(shown.value[used]).all():
+        return repaired
+    return replace(
+        repaired,
+        counts=replace(repaired.counts, doubt=np.where(used, completion.doubt, 0)),
+        nowcast=Completed(*np.where(used, [shown.value, shown.lo, shown.hi], np.nan)),
+    )
 
 
 def _own_deaths(source: Source, rules: Rules, region: Region) -> Floats | None:
@@ -164,12 +202,16 @@ def _own_deaths(source: Source, rules: Rules, region: Region) -> Floats | None:
 
 
 def _add_up(
-    source: Source, rules: Rules, region: Region, parts: Mapping[Region, Repaired]
+    source: Source,
+    rules: Rules,
+    region: Region,
+    parts: Mapping[Region, Repaired],
+    completion: Completion | None,
 ) -> Repaired:
     total = _sum(region, {p: _as_cleaned(r.counts.cases, r) for p, r in parts.items()})
     if source.weekly:
         total.notes[np.isin(total.notes, (Repair.NONE, Repair.PARTS_REPAIRED))] = Repair.WEEKLY
-    total = noting_changes(total, region.reported)
+    total = noting_changes(total, completion.reported if completion else region.reported)
     excluded = excluded_days(rules, region)
     stop = _complete_days(source, rules, region)
     total = with_exclusions(total, excluded & (np.arange(excluded.size) < stop), source.weekly)
@@ -177,11 +219,12 @@ def _add_up(
 
     deaths = {p: _as_cleaned(r.deaths, r) for p, r in parts.items() if r.deaths is not None}
     summed = len(deaths) == len(parts) or (deaths and region.deaths is None)
-    return Repaired(
+    repaired = Repaired(
         Counts(total.cases, _imported_sum(region, parts, total), total.span),
         total.notes,
         _sum(region, deaths).cases if summed else _own_deaths(source, rules, region),
     )
+    return _with_doubt(repaired, completion and completion.matching(total.cases, source.weekly))
 
 
 def with_exclusions(total: Cleaned, excluded: Bools, weekly: bool) -> Cleaned:

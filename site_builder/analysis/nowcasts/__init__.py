@@ -1,0 +1,1 @@
+"""The nowcast of a source, and its place among the repairs."""
