@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 from site_builder.arrays import Floats, as_daily_counts
 from site_builder.errors import InputError
 from site_builder.messages import translatable
-from site_builder.rt.generation_time import GenerationTimeLike
+from site_builder.rt.generation_time import GenerationTime, GenerationTimeLike
 from site_builder.rt.generation_time import generation_time as make_generation_time
+from site_builder.rt.windows import WEEK, window_sum
 
 Trends = NDArray[np.uint8]
 
 CUTS = (0.10, 0.25, 0.75, 0.90)  # the CDC's
-_FEWEST_CASES_A_WEEK = 10
+FEWEST_CASES = 10 - 1e-6  # a total that was spread may not add up exactly
 
 
 class Trend(IntEnum):
@@ -50,7 +51,14 @@ _LABELS = {
 }
 
 
-def trend(p_growing: ArrayLike, cases: ArrayLike) -> Trends:
+def judged_days(generation: GenerationTime) -> int:
+    """Over how many days cases are too few: a slow disease leaves weeks empty while it grows."""
+    return max(WEEK, round(generation.mean))
+
+
+def trend(
+    p_growing: ArrayLike, cases: ArrayLike, generation_time: GenerationTimeLike = "hotz"
+) -> Trends:
     """Classify each day by the probability that R is above 1, with the CDC's cuts.
 
     Parameters
@@ -59,12 +67,14 @@ def trend(p_growing: ArrayLike, cases: ArrayLike) -> Trends:
         P(R > 1) for each day, such as ``atlas(cases).extra["p_growing"]``; NaN where withheld.
     cases
         New cases on the same days; NaN where unknown.
+    generation_time
+        If its mean is over a week, cases are counted over that many days instead of 7.
 
     Returns
     -------
     Trends
-        Each day's `Trend`, as an integer. It is ``TOO_FEW_CASES`` where either of the last two
-        weeks has under 10 cases, and otherwise ``UNKNOWN`` where there is no probability.
+        Each day's `Trend`, as an integer. It is ``TOO_FEW_CASES`` where the last 7 days have
+        under 10 cases, or had a week ago, and otherwise ``UNKNOWN`` where there is no probability.
     """
     counts = as_daily_counts(cases)
     try:
@@ -77,10 +87,11 @@ def trend(p_growing: ArrayLike, cases: ArrayLike) -> Trends:
             "Pass the estimate that was made from these cases."
         )
     codes = np.where(np.isnan(chance), Trend.UNKNOWN, Trend.DECLINING + _cuts_passed(chance))
-    padded = np.concatenate((np.full(14, np.nan), counts))
-    weeks = np.convolve(padded, np.ones(7), "valid")[1:]
-    few = weeks < _FEWEST_CASES_A_WEEK - 1e-6  # a total that was spread may not add up exactly
-    codes[few[7:] | few[: counts.size]] = Trend.TOO_FEW_CASES
+    days = judged_days(make_generation_time(generation_time))
+    # A generation may reach back before the series, but only a whole week can have too few cases.
+    few = window_sum(np.append(np.zeros(days - WEEK), counts), days)[days - WEEK :] < FEWEST_CASES
+    codes[few] = Trend.TOO_FEW_CASES
+    codes[WEEK:][few[:-WEEK]] = Trend.TOO_FEW_CASES
     return codes.astype(np.uint8)
 
 

@@ -1,14 +1,18 @@
 """Run the estimators on a dataset's regions."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from site_builder.analysis.holidays import holiday_days
 from site_builder.analysis.model import Dataset
-from site_builder.arrays import Floats
+from site_builder.arrays import Bools, Floats
 from site_builder.parallel import seed_for
+from site_builder.rt.generation_time import GenerationTimeLike
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Assumptions, Estimate, Method
 from site_builder.rt.trend import Trends, trend
+
+_ADDED_LATER = ("atlas_revised", "atlas_growth_rate")
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +21,8 @@ class Estimates:
 
     cases: Floats
     by_method: Mapping[str, Estimate]
+    generation: GenerationTimeLike = "hotz"
+    holidays: Bools | None = None
 
     @property
     def headline(self) -> Estimate:
@@ -25,7 +31,7 @@ class Estimates:
     @property
     def trend(self) -> Trends:
         """Each day's ``Trend``. The headline method must be among those that were run."""
-        return trend(self.headline.extra["p_growing"], self.cases)
+        return trend(self.headline.extra["p_growing"], self.cases, self.generation)
 
     @property
     def columns(self) -> dict[str, Floats]:
@@ -35,7 +41,8 @@ class Estimates:
             columns |= {name: estimate.r, f"{name}_lo": estimate.lo, f"{name}_hi": estimate.hi}
         for estimate in self.by_method.values():
             columns |= estimate.extra
-        return columns
+        # Programs may read the first release's columns by position, so these go after them.
+        return dict(sorted(columns.items(), key=lambda item: item[0].startswith(_ADDED_LATER)))
 
 
 def applicable_methods(assumptions: Assumptions) -> list[Method]:
@@ -48,8 +55,10 @@ def estimate_region(
 ) -> Estimates:
     """Run ``methods``, or all that apply. No result depends on what else is run."""
     counts, assumptions = dataset.repaired[region_id].counts, dataset.assumptions
+    holidays = holiday_days(dataset, dataset.source.by_id[region_id])
+    counts = replace(counts, holidays=holidays)
     by_method = {
         method.id: method.run(counts, assumptions, seed_for(seed, region_id, method.id))
         for method in (applicable_methods(assumptions) if methods is None else methods)
     }
-    return Estimates(counts.cases, by_method)
+    return Estimates(counts.cases, by_method, assumptions.generation, holidays)

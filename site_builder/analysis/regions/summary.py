@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from site_builder.analysis.regions.holidays import near_holidays
 from site_builder.analysis.regions.series import RegionSeries
 from site_builder.arrays import Floats
 from site_builder.cleaning import Repair
@@ -21,6 +20,7 @@ _WIDEST_FOR_A_RATE = 3  # upper over lower bound of R; beyond it a doubling time
 _FEW_IMPORTED = 0.1  # of the week's cases
 _JUMP, _SMALLEST_JUMP = 2.5, 25  # a ratio, and cases
 _NO_REPORT = (Repair.PENDING, Repair.STOPPED, Repair.UNKNOWN)
+_HOLIDAYS_DAYS, _SEVERAL_HOLIDAYS = 10, 2
 _RECENT_DAYS = 60  # an older estimate is not listed beside the latest ones
 
 
@@ -43,10 +43,7 @@ class Situation:
     rests_on_repairs: bool = False
     mostly_guessed: bool = False
     ends_on_a_jump: bool = False
-
-    @property
-    def near_holidays(self) -> bool:
-        return self.date is not None and near_holidays(self.date)
+    near_holidays: bool = False  # so many lately that the counts say less than usual
 
 
 @dataclass(frozen=True)
@@ -153,7 +150,14 @@ def _situation(series: RegionSeries, week_cases: Floats, assumptions: Assumption
         or (spread >= _NOTABLY_SPREAD and not assumptions.weekly),
         mostly_guessed=bool(series.unreliable[day]),
         ends_on_a_jump=not assumptions.weekly and _is_jump(series.repaired.counts.cases[: day + 1]),
+        near_holidays=_after_holidays(series, day),
     )
+
+
+def _after_holidays(series: RegionSeries, day: int) -> bool:
+    if series.estimates is None or series.estimates.holidays is None:
+        return False
+    return bool(series.estimates.holidays[: day + 1][-_HOLIDAYS_DAYS:].sum() >= _SEVERAL_HOLIDAYS)
 
 
 def _is_jump(cases: Floats) -> bool:

@@ -1,27 +1,31 @@
-"""The headline estimator: Cori's weekly R, with an interval from the region's own noise."""
+"""The headline estimator: R by date of infection, from a state-space model of the reports."""
 
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from site_builder.arrays import Floats
+from site_builder.arrays import Bools, Floats
+from site_builder.delay_spec import SHORTEST_DAYS
 from site_builder.errors import InputError
 from site_builder.jit import kernel
 from site_builder.messages import translatable
-from site_builder.rt.generation_time import GenerationTimeLike
-from site_builder.rt.headline.contrasts import SHARED, contrasts, mark_divided_weeks, report_starts
-from site_builder.rt.headline.noise import learn_noise
-from site_builder.rt.headline.weekdays import weekday_factors
-from site_builder.rt.headline.window import weekly_ratio
-from site_builder.rt.imported import local_cases
+from site_builder.rt.generation_time import GenerationTime, GenerationTimeLike
+from site_builder.rt.headline.bank import read_bank
+from site_builder.rt.headline.overdispersion import overdispersion
+from site_builder.rt.headline.reports import Reports, recent_sum, report_spans, reports_of
+from site_builder.rt.headline.timing import DELAY, HALF_WEEK, delay_with_mean, timing_of
 from site_builder.rt.inputs import as_assumptions, as_counts
 from site_builder.rt.intervals import Z_95
 from site_builder.rt.model import Assumptions, Counts, Estimate, Method
-from site_builder.rt.windows import WEEK, first_known, window_sum
+from site_builder.rt.trend import FEWEST_CASES, judged_days
+from site_builder.rt.windows import WEEK, lagged_sum
 
 _WIDEST = 20.0  # the upper bound over the lower, or over 0.5: "0.5 to 10" tells no one anything
 _HIGHEST_R = 25.0  # beyond any known disease: reporting has resumed, or cases came from outside
+_MOST_GUESSED_DAYS = 3  # of the last 7
+_LONGEST_MEAN_DELAY = 365  # days
+_RATES = np.sinh(np.linspace(-4, 4, 401)) / 10  # a day; densest where epidemics are
 
 
 def atlas(
@@ -30,11 +34,13 @@ def atlas(
     *,
     imported: ArrayLike | None = None,
     span: ArrayLike | None = None,
+    delay: float | str | ArrayLike = 0,
+    holidays: ArrayLike | None = None,
 ) -> Estimate:
-    """Estimate R over the 7 days that end on each day, with an interval that allows for noise.
+    """Estimate R by date of infection, with an interval that allows for noise in reporting.
 
-    The weekday pattern and the noise are learned from the series itself, and no day's result
-    uses a later count.
+    Each day's value is for infections on that day less the rounded mean delay less 3 days, and
+    uses no later count. The weekday pattern and the noise are learned from the series itself.
 
     Parameters
     ----------
@@ -48,27 +54,45 @@ def atlas(
         For repaired counts, how many days share each day's report, as in ``Cleaned.span``: 7
         for weekly totals, infinite for an estimated count. Without it, smoothed counts pass for
         precise ones.
+    delay
+        From infection to report: a mean in days, whose sd is taken as half of it;
+        ``"gamma:MEAN,SD"``; or the weights of days 0, 1, ...
+    holidays
+        For each day, whether it is a public holiday.
 
     Returns
     -------
     Estimate
-        With ``extra["p_growing"]``, the probability that R is above 1, and
-        ``extra["overdispersion"]``, the variance of a day's count over its mean. Withheld on the
-        first 7 days, where the week's infectiousness is under 10 or over a tenth of it comes from
-        unknown days, where the week has an unknown day, or four that are estimated or share a
-        report of over 14 days, and where the result is absurd: R above 25, or an interval wider
+        ``extra`` has ``p_growing``, the probability that R is above 1; ``overdispersion``, the
+        variance of a day's count over its mean; ``atlas_revised``, R for the same days of
+        infection from the later counts too; and ``atlas_growth_rate``, the growth a day that this
+        implies. The last two have ``_lo`` and ``_hi``. All are withheld in an outbreak's first
+        week, on unknown days, where four of the last 7 days are unknown, estimated or share a
+        report of over 14 days, where the last week or generation has neither 10 cases nor an
+        infectiousness of 10, and where the result is absurd: R above 25, or an interval wider
         than 0.5 to 10.
     """
-    counts = as_counts(cases, imported)
-    spans = None if span is None else _as_spans(span, counts.cases.size)
-    return _estimate(Counts(counts.cases, counts.imported, spans), as_assumptions(generation_time))
+    checked = as_counts(cases, imported)
+    days = checked.cases.size
+    counts = Counts(
+        checked.cases,
+        checked.imported,
+        None if span is None else _as_spans(span, days),
+        None if holidays is None else _as_holidays(holidays, days),
+    )
+    generation = as_assumptions(generation_time).generation
+    return _estimate(counts, Assumptions(generation, delay=_as_delay(delay)))
+
+
+def _as_numbers(values: ArrayLike) -> Floats:
+    try:
+        return np.array(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        return np.array(np.nan)
 
 
 def _as_spans(span: ArrayLike, days: int) -> Floats:
-    try:
-        spans = np.array(span, dtype=np.float64)
-    except (TypeError, ValueError):
-        spans = np.array(np.nan)
+    spans = _as_numbers(span)
     if spans.shape != (days,) or not (spans >= 1).all():
         raise InputError(
             f"span: expected a number of 1 or more for each of the {days} days. "
@@ -77,69 +101,105 @@ def _as_spans(span: ArrayLike, days: int) -> Floats:
     return spans
 
 
+def _as_holidays(holidays: ArrayLike, days: int) -> Bools:
+    marks = _as_numbers(holidays)
+    if marks.shape != (days,) or not np.isin(marks, (0, 1)).all():
+        raise InputError(
+            f"holidays: expected True or False for each of the {days} days. "
+            "Mark the days of cases that are holidays, or leave it out."
+        )
+    return marks.astype(np.bool_)
+
+
+def _as_delay(delay: float | str | ArrayLike) -> Floats | None:
+    if isinstance(delay, str) or _as_numbers(delay).ndim:
+        return DELAY.from_day_zero(delay)
+    mean = float(_as_numbers(delay))
+    if not 0 <= mean <= _LONGEST_MEAN_DELAY:
+        raise InputError(
+            f"delay: expected a mean of 0 to {_LONGEST_MEAN_DELAY} days, found {delay!r}. "
+            "Give that, or the weights of days 0, 1, ..."
+        )
+    return delay_with_mean(mean) if mean >= 2 * SHORTEST_DAYS else None
+
+
 def _estimate(counts: Counts, assumptions: Assumptions) -> Estimate:
-    cases, weights = np.ascontiguousarray(counts.cases), assumptions.generation.weights
-    span = _report_lengths(counts, assumptions.weekly)
-    mark_divided_weeks(cases, span)
-    starts, factors = report_starts(span), weekday_factors(cases, span)
-    table = contrasts(cases, span, starts, factors, weights)
-    clustering, reporting, overdispersion = learn_noise(table, window_sum(cases) / WEEK)
+    generation = assumptions.generation
+    span = report_spans(counts, assumptions.weekly)
+    reports = reports_of(counts, span)
+    readings = read_bank(reports, timing_of(assumptions))
 
-    local = np.divide(local_cases(counts), cases, out=np.ones(cases.size), where=cases > 0)
-    infecting = np.convolve(weights, np.ones(WEEK))
-    r, variance = np.full((2, cases.size), np.nan)
-    weekly_ratio(cases, local, span, starts, factors, clustering, reporting, infecting, r, variance)
-    r[: first_known(cases) + WEEK] = np.nan
-    return _with_interval(r, np.sqrt(variance), overdispersion)
-
-
-def _report_lengths(counts: Counts, weekly: bool) -> Floats:
-    """Each day's span: whole for a batch, under `SHARED` for a day's own count, else infinite.
-
-    A sum of regions has fractions. Unless most of it came in long batches, its days still carry
-    their weekdays, and count as their own.
-    """
-    given = np.asarray((WEEK if weekly else 1) if counts.span is None else counts.span, np.float64)
-    whole = np.round(given)
-    batch = (given >= 4) | np.isclose(given, whole, rtol=0, atol=0.01)
-    lengths = np.where(batch, whole, np.minimum(given, SHARED - 0.01))
-    return np.where(np.isnan(counts.cases), np.inf, lengths)
+    now = _log_bounds(readings.mean, readings.variance, generation)
+    r, lo, hi = np.exp(now)
+    shown = (r <= _HIGHEST_R) & (hi <= _WIDEST * np.maximum(lo, 0.5))
+    shown &= _enough_known(counts.cases, span) & _enough_cases(reports, generation)
+    revised = _log_bounds(readings.revised_mean, readings.revised_variance, generation)
+    extra = {
+        "p_growing": _normal_cdf(Z_95 * now[0] / (now[2] - now[0])),
+        "overdispersion": overdispersion(reports.local + reports.imported, reports.days),
+    }
+    for name, values in (
+        ("atlas_revised", np.exp(revised)),
+        ("atlas_growth_rate", _growth_rates(revised, generation)),
+    ):
+        extra |= dict(zip((name, f"{name}_lo", f"{name}_hi"), values, strict=True))
+    for column in (r, lo, hi, *extra.values()):
+        column[~shown] = np.nan
+    return Estimate(r, lo, hi, extra)
 
 
-def _with_interval(r: Floats, log_sd: Floats, overdispersion: Floats) -> Estimate:
-    """The score interval of a count: log-normal where it is narrow, and finite with no cases."""
-    half = Z_95 * log_sd / 2
-    factor = (half + np.sqrt(1 + half * half)) ** 2
-    telling = (r * factor <= _WIDEST * np.maximum(r / factor, 0.5)) & (r <= _HIGHEST_R)
-    r = np.where(telling, r, np.nan)
-    p_growing = (r - 1) / np.sqrt(r) / log_sd
-    _to_probabilities(p_growing)
-    extra = {"p_growing": p_growing, "overdispersion": np.where(r > 0, overdispersion, np.nan)}
-    return Estimate(r, r / factor, r * factor, extra)
+def _log_bounds(mean: Floats, variance: Floats, generation: GenerationTime) -> Floats:
+    """Log R and its 95% interval. For a given growth, it is proportional to the generation time."""
+    margin = Z_95 * np.sqrt(variance + (mean * generation.sd_mean / generation.mean) ** 2)
+    centre, margin = np.clip(mean, -20, 20), np.minimum(margin, 20)
+    return np.array([centre, centre - margin, centre + margin])
+
+
+def _enough_known(cases: Floats, span: Floats) -> Bools:
+    guessed = lagged_sum(np.isinf(span).astype(np.float64), np.ones(WEEK))
+    return (guessed <= _MOST_GUESSED_DAYS) & ~np.isnan(cases)
+
+
+def _enough_cases(reports: Reports, generation: GenerationTime) -> Bools:
+    """Either many were infected, or many could have infected others."""
+    totals, window = (
+        np.nan_to_num(reports.local) + reports.imported,
+        np.ones(judged_days(generation)),
+    )
+    cases = recent_sum(totals, reports.days, window)
+    infectiousness = recent_sum(totals, reports.days, np.convolve(window, generation.weights))
+    return np.maximum(cases, infectiousness) >= FEWEST_CASES
+
+
+def _growth_rates(log_r: Floats, generation: GenerationTime) -> Floats:
+    """The Euler-Lotka equation, solved on a grid."""
+    lags = np.flatnonzero(generation.weights)
+    rates = _RATES * min(1.0, 200 / lags[-1])  # keeps the exponentials finite
+    log_r_at = -np.log(np.exp(-np.outer(rates, lags)) @ generation.weights[lags])
+    return np.asarray(np.interp(log_r, log_r_at, rates))
 
 
 @kernel
-def _to_probabilities(scores: Floats) -> None:
-    """The normal distribution function, in place. SciPy's would double the time to start."""
-    for day in range(scores.size):
-        scores[day] = 0.5 * math.erfc(-scores[day] / math.sqrt(2))
+def _normal_cdf(scores: Floats) -> Floats:
+    """SciPy's would double the time to start."""
+    return np.array([0.5 * math.erfc(-score / math.sqrt(2)) for score in scores])
 
 
 METHOD = Method(
     id="atlas",
     name=translatable("Atlas"),
     summary=translatable(
-        "The last 7 days' cases divided by the infectiousness of the cases before them, as in "
-        "Cori's method. It learns each region's weekday pattern and noise from that region's "
-        "past, and widens the interval to match: m is a day's expected count, a the noise from "
-        "chance and clusters, and b the noise from reporting. The interval does not cover changes "
-        "in testing or a wrong generation time."
+        "A model of the infections behind the reports. Each day's infections I are R times the "
+        "infectiousness of earlier ones, and R drifts from day to day. Infections are reported "
+        "after a delay d, and a factor f stands for weekdays, holidays and errors of reporting, "
+        "which are learned from each region's own counts. The interval does not cover lasting "
+        "changes in testing."
     ),
     formula=(
-        r"R_t = \frac{S_7 \tilde I_t}{S_7 \tilde\Lambda_t},\quad "
-        r"\mathrm{Var}\, I_t = a_t\, m_t + b_t\, m_t^2"
+        r"I_t \approx R_t \sum_s w_s I_{t-s},\quad "
+        r"C_t \sim \mathrm{Poisson}\Big(f_t \sum_s d_s I_{t-s}\Big)"
     ),
-    citation="Rt Atlas; cf. Cori et al. (2013)",
+    citation="Rt Atlas; cf. Fraser (2007), Abbott et al. (2020)",
     run=lambda counts, assumptions, _seed: _estimate(counts, assumptions),
-    lag_days=lambda _assumptions: WEEK // 2,
+    lag_days=lambda _assumptions: HALF_WEEK,
 )

@@ -5,7 +5,6 @@ from datetime import date
 import numpy as np
 import pytest
 
-from site_builder.analysis.regions.holidays import near_holidays
 from site_builder.analysis.regions.levels import levels_of
 from site_builder.analysis.regions.series import analyse_region
 from site_builder.analysis.regions.summary import summarise

@@ -8,8 +8,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from site_builder import rt
 from site_builder.errors import InputError
-from site_builder.rt.headline.contrasts import mark_divided_weeks, report_starts
-from site_builder.rt.headline.weekdays import weekday_factors
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
