@@ -12,13 +12,13 @@ from site_builder.nowcast.triangle import Release
 
 # By the days in a period: how many nowcasts are remembered, and the half-life of their weight.
 REMEMBERED = {1: 70, 7: 26}
-_HALF_LIFE = {1: 28.0, 7: 13.0}
+_HALF_LIFE = {1: 28.0, 7: 7.0}
 
 # An error's scale is taken as Poisson noise plus this share of the expected change, times a
 # factor that is learned for each region and delay.
-_RELATIVE_ERROR = 0.15
-_OTHER_REGIONS = 3.0  # the weight of all regions' factor in one region's, in nowcasts
-_LARGEST_ERROR = 8.0  # times the mean, so that one fault does not widen all later intervals
+_RELATIVE_ERROR = 0.2
+_OTHER_REGIONS = 5.0  # the weight of all regions' factor in one region's, in nowcasts
+_LARGEST_ERROR = 6.0  # times the mean, so that one fault does not widen all later intervals
 # Before there are errors to learn from: the scale as a share of the expected change, for a total
 # and for a region within one, and the weight of that in nowcasts.
 PRIOR_ERROR_OF_TOTAL, PRIOR_ERROR_OF_PART = 0.3, 1.0
@@ -26,7 +26,7 @@ _PRIOR_NOWCASTS = 2.0
 
 # A correction is made in full if leaving the counts alone had this many times its error, and not
 # at all if that had only this share of it.
-_FULL_TRUST, _NO_TRUST = 1.2, 0.9
+_FULL_TRUST, _NO_TRUST = 1.1, 0.9
 _TINY = 1e-9
 
 

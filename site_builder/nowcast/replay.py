@@ -19,6 +19,7 @@ _SETTLED_SHARE = 0.003
 # error, beyond the noise of small numbers, is more than this share of it.
 _LEAST_REPORTED = 0.1
 _MOST_ERROR = 0.25
+_A_FEW_CASES = 2.0
 _FEWEST_PERIODS = {1: 28, 7: 4}  # that ``final_levels`` is shown, by the days in a period
 
 
@@ -94,16 +95,16 @@ def _nowcast(
     outcomes = past.outcomes(release, counts.shape[1])
     trusted = record.trust(outcomes, counts.shape[1])
     # A zero that stands for no report stays a zero, by which the repair rules know it.
-    change = np.where(attempt.silent[:, used], 0, trusted * level * (1 - share))
+    silent = attempt.silent[:, used]
+    change = np.where(silent, 0, trusted * level * (1 - share))
     for total, parts in settings.parts.items():
         added_up = change[list(parts)].sum(axis=0)
         change[total] = np.where(np.isnan(added_up), change[total], added_up)
     scale = record.spread(outcomes, trusted, gross, noise, periods, prior_error)
     median = running_sums(np.maximum(counts + change, 0), periods)
-    chance = 2 * running_sums(gross * noise, periods) + median
-    vague = (scale**2 > (_MOST_ERROR * median) ** 2 + chance) | (
-        running_sums(share, periods) < _LEAST_REPORTED * periods
-    )
+    chance = 2 * running_sums(gross * noise, periods) + median + _A_FEW_CASES**2
+    vague = scale**2 > (_MOST_ERROR * median) ** 2 + chance
+    vague |= running_sums(np.where(silent, 0, share), periods) < _LEAST_REPORTED * periods
 
     delay = np.arange(release.first_delay, open_delays)[::-1]
     return Nowcast(

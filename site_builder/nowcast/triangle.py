@@ -6,14 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from site_builder.arrays import Bools, Floats, Ints
+from site_builder.nowcast.faults import Faults
 
 # Counts older than this are taken as complete, unless ``max_delay`` is longer.
 _USUAL_REACH = {1: 56, 7: 12}  # by the days in a period
-
-# What marks a fault rather than late reports. These are judgements, not fitted.
-_REWRITTEN_SHARE = 0.25  # of the older half of the window, changed in a single release
-_SPIKE_RATIO = 4.0  # to the largest other count in the window
-_SMALLEST_FAULT = 20.0  # cases
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +51,7 @@ def releases(rows: Rows, published: Ints, max_delay: int | None, width: int) -> 
     first = min(int(rows.day.min()), int(published[0])) // step - width - 2
     columns = rows.day // step - first
     table = np.full((rows.regions, int(published[-1]) // step - first + 1), np.nan)
-    settled = table.copy()
+    settled, faults = table.copy(), Faults(step)
 
     stops = np.searchsorted(rows.published, published, side="right").tolist()
     newest, now, shortest_lag, first_delay = width, 0, np.inf, width
@@ -84,18 +80,5 @@ def releases(rows: Rows, published: Ints, max_delay: int | None, width: int) -> 
             counts,
             before,
             settled[:, window].copy(),
-            _faults(before[:, :judged], counts[:, :judged]),
+            faults.find(before[:, :judged], counts[:, :judged], now - earlier),
         )
-
-
-def _faults(before: Floats, after: Floats) -> Bools:
-    """Regions whose history was rewritten or withdrawn, and counts that tower over all others."""
-    old = slice(before.shape[1] // 2, None)
-    was, now = np.nan_to_num(before), np.nan_to_num(after)
-    change = np.abs(now - was)[:, old].sum(axis=1)
-    smaller = np.minimum(was, now)[:, old].sum(axis=1)
-    rewritten = change > _REWRITTEN_SHARE * smaller + _SMALLEST_FAULT
-    larger = np.maximum(was, now)
-    second = np.partition(larger, -2, axis=1)[:, -2:-1]
-    towering = larger > _SPIKE_RATIO * second + _SMALLEST_FAULT
-    return np.asarray(rewritten[:, None] | towering)

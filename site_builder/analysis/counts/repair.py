@@ -17,6 +17,7 @@ from site_builder.cleaning.sums import Sum, noting_changes
 from site_builder.cleaning.versions import as_published, unknown_days
 from site_builder.cleaning.weeks import clean_weeks
 from site_builder.errors import attempt
+from site_builder.nowcast import Nowcast
 from site_builder.progress import note
 from site_builder.rt.model import Assumptions, Counts
 from site_builder.sources.model import Region, Source, on_calendar
@@ -37,7 +38,27 @@ def repair_source(
     The nowcast comes first, so that no rule takes an incomplete end for a fault. A region whose
     repair fails has no usable counts, and ``warn`` is told why.
     """
-    rules, completions = _completions(source, rules)
+    made = attempt(f"{source.id}: nowcasting", partial(latest_nowcast, source, rules), warn)
+    return repair_completed(source, rules, assumptions, made, warn)
+
+
+def repair_completed(
+    source: Source,
+    stated: Rules,
+    assumptions: Assumptions,
+    made: Nowcast | None,
+    warn: Callable[[str], None] = log_warning,
+) -> Dataset:
+    """`repair_source` with a nowcast that is at hand. Its first rows are the source's regions."""
+    rules, completions = stated, {}
+    if made:
+        completer = Completer(made, source.weekly)
+        completions = {
+            region.id: completer.complete(row, region.start, region.reported)
+            for row, region in enumerate(source.regions)
+        }
+        if replaces_incomplete_days(source, made):
+            rules = replace(stated, incomplete_days=0)
 
     def guarded(region: Region, work: Callable[[], Repaired]) -> Repaired:
         return attempt(f"{source.id}/{region.id}: repairing", work, warn) or _unusable(region)
@@ -55,19 +76,21 @@ def repair_source(
         else:
             work = partial(_add_up, source, rules, region, parts, completions.get(region.id))
             repaired[region.id] = guarded(region, work)
-    return Dataset(source, rules, assumptions, {key: repaired[key] for key in source.by_id})
-
-
-def _completions(source: Source, rules: Rules) -> tuple[Rules, dict[str, Completion | None]]:
-    """The rules that hold beside the nowcast, and each region's completed counts."""
-    made = latest_nowcast(source, rules)
-    if made is None:
-        return rules, {}
-    completer = Completer(made, source.weekly)
-    return replace(rules, incomplete_days=0) if replaces_incomplete_days(source, made) else rules, {
-        region.id: completer.complete(row, region.start, region.reported)
-        for row, region in enumerate(source.regions)
+    in_order = {
+        region.id: _without_incomplete_deaths(source, stated, region, repaired[region.id])
+        for region in source.regions
     }
+    return Dataset(source, rules, assumptions, in_order)
+
+
+def _without_incomplete_deaths(
+    source: Source, rules: Rules, region: Region, repaired: Repaired
+) -> Repaired:
+    """Deaths have no nowcast, so their last days are left out even where the cases' are not."""
+    if repaired.deaths is None:
+        return repaired
+    complete = np.arange(repaired.deaths.size) < _complete_days(source, rules, region)
+    return replace(repaired, deaths=np.where(complete, repaired.deaths, np.nan))
 
 
 def has_failed(repaired: Repaired) -> bool:
