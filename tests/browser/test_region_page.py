@@ -17,7 +17,7 @@ def test_a_real_regions_charts_are_drawn(visit, real_site):
 def test_the_chart_shows_the_csv_at_the_date_of_infection(visit, demo_site):
     page = visit(demo_site, PAGE)
     rows = rows_of(demo_site / "data/demo/fictionia.csv")
-    last = f"t.x.at(-1) === '{rows[-11]['date']}' && t.y.at(-1) === {rows[-1]['atlas']}"
+    last = f"t.x.at(-1) === '{rows[-11]['date']}' && t.y.at(-1) === {rows[-1]['atlas_revised']}"
     until(page, "r", f"plot.data.some((t) => t.name === 'R' && {last})")
     expect(page.locator("[data-figure=r] .key")).to_contain_text("True R")
     expect(page.locator("[data-figure=cases] .key")).to_contain_text("Forecast")

@@ -19,6 +19,7 @@ from site_builder.cleaning import Repair
 from site_builder.render.files.csv_columns import Column, days_from, write_columns
 from site_builder.render.files.csv_rows import write_rows
 from site_builder.render.files.superspreading_data import dispersion_csv
+from site_builder.rt.headline.timing import rounded_delay
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.trend import Trend
 
@@ -27,6 +28,8 @@ SCHEMA = 1
 _NOTES = ["", *(repair.name.lower() for repair in list(Repair)[1:])]
 _TRENDS = ["", *(trend.id for trend in list(Trend)[1:])]
 _DECIMALS = {"growth_rate": 4, "growth_rate_se": 4, "doubling_time": 1, "overdispersion": 1}
+_DECIMALS |= {f"{HEADLINE}_growth_rate{end}": 4 for end in ("", "_lo", "_hi")}
+_REVISED = (f"{HEADLINE}_revised", f"{HEADLINE}_growth_rate")
 
 
 def write_region(folder: Path, series: RegionSeries) -> None:
@@ -40,21 +43,24 @@ def write_region(folder: Path, series: RegionSeries) -> None:
         *count("cases", repaired.counts.cases),
         Column("note", repaired.notes.astype(np.float64), words=_NOTES),
     ]
+    revised: list[Column] = []  # they follow the columns that were released before them
     if series.estimates:
         by_products = {name for each in series.estimates.by_method.values() for name in each.extra}
         for name, values in series.estimates.columns.items():
-            columns.append(Column(name, values, _DECIMALS.get(name, 3), name in by_products))
+            column = Column(name, values, _DECIMALS.get(name, 3), name in by_products)
+            (revised if name.startswith(_REVISED) else columns).append(column)
     columns.append(Column("trend", series.trend.astype(np.float64), words=_TRENDS))
     columns += count("imported", repaired.counts.imported)
     columns += count("deaths_reported", region.deaths) + count("deaths", repaired.deaths)
     if ratio := series.fatality:
         bounds = {"cfr": ratio.ratio, "cfr_lo": ratio.lo, "cfr_hi": ratio.hi}
         columns += [Column(name, values, 6, trimmed=True) for name, values in bounds.items()]
+    if region.true_r is not None:
+        columns.append(Column("true_r", region.true_r, 3))
+    columns += revised
     if nowcast := repaired.nowcast:
         columns += count("nowcast", nowcast.value)
         columns += count("nowcast_lo", nowcast.lo) + count("nowcast_hi", nowcast.hi)
-    if region.true_r is not None:
-        columns.append(Column("true_r", region.true_r, 3))
     days = days_from(region.start, region.reported.size)
     write_columns(folder / f"{region.id}.csv", days, columns)
 
@@ -113,8 +119,8 @@ def _source(results: Results) -> dict[str, object]:
         "out_of_season": source.out_of_season,
         "generation_time": settings.generation_time,
         "k": settings.k,
-        "delay_days": settings.delay_days,
-        "incomplete_days": settings.incomplete_days,
+        "delay_days": rounded_delay(assumptions),
+        "incomplete_days": results.prepared.dataset.rules.incomplete_days,
         "lag_days": {
             method.id: round(method.lag_days(assumptions), 2)
             for method in applicable_methods(assumptions)

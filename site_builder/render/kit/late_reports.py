@@ -7,11 +7,13 @@ import numpy as np
 from site_builder.analysis.regions.summary import RegionSummary
 from site_builder.analysis.results import Results
 
+_DIGITS = 3
+
 
 @dataclass(frozen=True)
 class LateReports:
     reported: int
-    expected: int
+    expected: int  # without digits that it cannot vouch for
     interval: tuple[float, float] | None  # the bounds of several days do not add up to one
 
 
@@ -28,6 +30,9 @@ def late_reports(results: Results, summary: RegionSummary) -> LateReports | None
     reported, expected = round(complete + np.nansum(region.reported[days])), round(now.cases)
     if reported == expected:
         return None
+    rough = round(expected, min(_DIGITS - len(str(expected)), 0))
+    if (rough - reported) * (expected - reported) > 0:  # rounding must not turn more into fewer
+        expected = rough
     interval = None
     if days.size == 1:
         interval = complete + nowcast.lo[days[0]], complete + nowcast.hi[days[0]]

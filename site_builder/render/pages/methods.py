@@ -19,6 +19,7 @@ from site_builder.render.kit.language import Language
 from site_builder.render.kit.page import Page
 from site_builder.render.kit.theme import Colour
 from site_builder.rt import Estimate
+from site_builder.rt.headline.timing import rounded_delay
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.trend import CUTS, Trend
 from site_builder.simulate.seir import BASIC_R_FROM_DAY
@@ -61,6 +62,7 @@ def methods_page(evidence: Evidence, language: Language) -> Page:
             "methods": [method for method in METHODS.values() if method.id in used],
             "headline": METHODS[HEADLINE],
             "mathml": _mathml,
+            "rounded_delay": rounded_delay,
             "trends": list(
                 zip(list(Trend)[Trend.DECLINING :], (0, *CUTS), (*CUTS, 1), strict=True)
             ),

@@ -6,7 +6,10 @@
 //   whiskers the two columns that bound an error bar
 //   shift    days to add to the date
 //   rows     keep the rows whose column has one of these values;  `unless`: blank out those
-//   onlyOn   keep the rows in which this column is known;  `notOn`: those in which it is not
+//   onlyOn   keep the rows in which this column is known
+//   incomplete  keep the rows with a nowcast (true) or the others (false), to which belong those
+//            whose note is among `repairs`
+//   apart    a column and a share: keep the rows in which `y` differs from it by more than that
 
 import { addDays } from "../format.js";
 import { fetchText, remembered } from "../site.js";
@@ -40,18 +43,26 @@ function meets(table, row, conditions) {
   return Object.entries(conditions).map(([name, values]) => values.includes(table[name]?.[row]));
 }
 
+function isKept(table, row, { y, rows = {}, onlyOn = "date", incomplete, repairs, apart }) {
+  if (table[onlyOn][row] === null || !meets(table, row, rows).every(Boolean)) return false;
+  if (incomplete !== undefined) {
+    const hasNowcast = (table.nowcast?.[row] ?? null) !== null;
+    if (incomplete !== (hasNowcast && !repairs.includes(table.note[row]))) return false;
+  }
+  if (!apart) return true;
+  const [column, share] = apart;
+  return Math.abs(table[y][row] - table[column][row]) > Math.max(share * table[y][row], 0.5);
+}
+
 /** The trace with its data, or null if the region lacks them. */
 export function filled(trace, tables, factor = 1) {
   const { table: name = "days", y, also = [], shift, words = {} } = trace.meta;
-  const { rows = {}, unless = {}, onlyOn = "date", notOn, window, whiskers } = trace.meta;
+  const { unless = {}, window, whiskers } = trace.meta;
   const table = tables[name];
-  if (!table?.[y] || !table[onlyOn]) return null;
+  if (!table?.[y]) return null;
   const values = window ? trailingSums(table[y], window) : table[y];
   const scale = factor * (trace.meta.factor ?? 1);
-  const isKnown = (column, row) => (table[column]?.[row] ?? null) !== null;
-  const kept = [...values.keys()].filter(
-    (row) => isKnown(onlyOn, row) && !isKnown(notOn, row) && meets(table, row, rows).every(Boolean),
-  );
+  const kept = [...values.keys()].filter((row) => isKept(table, row, trace.meta));
   const drawn = (row) => values[row] !== null && !meets(table, row, unless).some(Boolean);
   const hover = (cell) => words[cell] ?? cell ?? "–";
   return {

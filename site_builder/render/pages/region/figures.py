@@ -20,12 +20,16 @@ from site_builder.render.kit import theme
 from site_builder.render.kit.language import Language
 from site_builder.render.kit.theme import DASHES, SERIES, Colour
 from site_builder.render.pages.superspreading.figures import RATE_LOOKS
+from site_builder.rt.headline.timing import rounded_delay
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Method
 from site_builder.rt.trend import Trend
 
 _DAY_MS = 86_400_000
 _HIGHEST_R = 4
+_VISIBLY_INCOMPLETE = 0.02  # of a count; a smaller correction would only blur its bar's edge
+_MARKED = [kind for kind in WORDING if kind != Repair.WEEKLY]
+_MARKED_NOTES = [kind.name.lower() for kind in _MARKED]
 _WITHOUT_TREND = {"trend": [None, Trend.TOO_FEW_CASES.id]}
 _NOT_ABOUT_INDIVIDUALS = {"note": [Flag.VERY_HIGH_COUNTS.name.lower()]}
 _INTERVAL = "%{{y:{0}}} (%{{customdata[0]:{0}}} – %{{customdata[1]:{0}}})"
@@ -56,7 +60,8 @@ def region_figures(prepared: Prepared, language: Language) -> dict[str, go.Figur
 
 def days_before_report(prepared: Prepared, method: Method) -> int:
     """How much earlier than its report date an estimate is drawn: at the date of infection."""
-    return round(prepared.settings.delay_days + method.lag_days(prepared.dataset.assumptions))
+    assumptions = prepared.dataset.assumptions
+    return round(rounded_delay(assumptions) + method.lag_days(assumptions))
 
 
 def _figure(*traces: Any, height: int, level: float | None = None, **meta: Any) -> go.Figure:
@@ -135,7 +140,7 @@ def _cases(weekly: bool, language: Language) -> go.Figure:
     median = _line(_("Forecast"), Colour.PURPLE, hover, "dot", y="median", **ahead)
     median.meta |= {"also": ["median", "lo90", "hi90"]}
     bars, *lines = _counts("cases", weekly, Colour.BLUE, _("Cases"), language)
-    bars.meta |= {"notOn": "nowcast"}
+    bars.meta |= {"incomplete": False, "repairs": _MARKED_NOTES}
     figure = _count_figure(
         language,
         bars,
@@ -157,12 +162,13 @@ def _cases(weekly: bool, language: Language) -> go.Figure:
 def _incomplete_bars(complete: go.Bar, language: Language) -> list[go.Bar]:
     """Where reports still arrive: what is in so far, within the outline of what is expected."""
     _ = language.gettext
-    meta = {"onlyOn": "nowcast", "when": "alone"}
+    meta = {"incomplete": True, "repairs": _MARKED_NOTES, "when": "alone"}
     bounds = ["nowcast_lo", "nowcast_hi"]
     so_far, expected = go.Bar(complete), go.Bar(complete)
     so_far.meta = meta | {"y": "reported"}
     so_far.update(name=_("Reported so far"), showlegend=False)
     expected.meta = meta | {"y": "nowcast", "also": bounds, "whiskers": bounds}
+    expected.meta |= {"apart": ["reported", _VISIBLY_INCOMPLETE]}
     expected.update(
         name=_("Expected with late reports"),
         marker={"color": Colour.GREEN.faded(18), "line": {"color": Colour.GREEN.value, "width": 1}},
@@ -187,7 +193,7 @@ def _holiday_marks(language: Language) -> go.Scatter:
 def _repair_marks(weekly: bool, language: Language) -> go.Scatter:
     """On an axis of their own, so that a backlog's published size stays out of the range."""
     _ = language.gettext
-    words = {kind.name.lower(): _(WORDING[kind].label) for kind in WORDING if kind != Repair.WEEKLY}
+    words = {kind.name.lower(): _(WORDING[kind].label) for kind in _MARKED}
     published = _("published: %(count)s") % {"count": "%{customdata[1]:,}"}
     meta = {"y": "date", "at": 0.975, "rows": {"note": list(words)}, "when": "alone"}
     return go.Scatter(
@@ -229,7 +235,7 @@ def _reproduction(prepared: Prepared, language: Language) -> go.Figure:
         for trace in traces(method, colour, dash, method=method.id)
     ]
     truth = _line(_("True R (simulated)"), Colour.INK, "%{y:.2f}", "dot", y="true_r", when="alone")
-    truth.meta |= {"shift": -prepared.settings.delay_days}
+    truth.meta |= {"shift": -rounded_delay(prepared.dataset.assumptions)}
     headline = traces(METHODS[HEADLINE], Colour.BLUE, "solid")
     return _figure(
         *headline, truth, *on_request, height=300, level=1, cap=_HIGHEST_R, comparing=_comparing()

@@ -19,6 +19,7 @@ from site_builder.render.kit.language import Language, sort_key
 from site_builder.render.kit.page import Page
 from site_builder.render.kit.wording import distinct_names, kind_of, verdict
 from site_builder.render.pages.region.figures import days_before_report
+from site_builder.rt.headline.timing import rounded_delay
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.sources.model import Region, Source
 
@@ -65,7 +66,7 @@ def region_page(results: Results, summary: RegionSummary, language: Language) ->
             "ends_early": _is_behind(region.last_date, source.last_date),
             "forecast": fan and _next_week(fan),
             "track_record": record if record and record.n >= _FEWEST_FORECASTS else None,
-            "knows_delay": prepared.settings.delay_days > 0,
+            "knows_delay": rounded_delay(prepared.dataset.assumptions) > 0,
             "lag_days": days_before_report(prepared, METHODS[HEADLINE]),
             "other_methods": applicable_methods(prepared.dataset.assumptions)[1:],
             "dispersion": dispersion,
