@@ -14,12 +14,12 @@ from site_builder.nowcast.triangle import Release
 
 # Half-lives in periods, by the days in a period. The pattern over delays and weekdays changes
 # more slowly than its level.
-_LEVEL_HALF_LIFE = {1: 10.0, 7: 12.0}
-_PATTERN_HALF_LIFE = {1: 84.0, 7: 16.0}
+_LEVEL_HALF_LIFE = {1: 6.0, 7: 12.0}
+_PATTERN_HALF_LIFE = {1: 112.0, 7: 16.0}
 
 # The weights of what a step is shrunk towards, in changed cases.
 _WEEKDAY_WEIGHT = 10.0  # a weekday's step, towards its delay's times the weekday's effect
-_REGION_WEIGHT = 150.0  # a region's step, towards that of all regions times its lateness
+_REGION_WEIGHT = 200.0  # a region's step, towards that of all regions times its lateness
 _LATENESS_WEIGHT = 20.0  # a region's lateness, towards 1
 _PRIOR_RELEASES = 1.5  # and that of the stated completeness, in releases
 

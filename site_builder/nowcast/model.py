@@ -35,7 +35,7 @@ class Nowcast:
     vague
         True where too little has been reported for the count to be of use.
     learned_days
-        The days from the first release to this one.
+        How long the record of releases is; a gap in it counts as a week at most.
     """
 
     published: int

@@ -104,11 +104,16 @@ def trust(past: Outcomes | None, delays: int) -> Floats:
     )
     weight = past.weight[:, None] / _scale(gross + 1, gross + 1)
     # As if one nowcast had been right, so that a short record does not decide.
-    left_alone = (weight * np.abs(found)).sum(axis=0) + 2 * _FULL_TRUST
-    corrected = (weight * np.abs(found - net)).sum(axis=0) + 2
+    left_alone = (weight * _loss(found)).sum(axis=0) + 2 * _FULL_TRUST
+    corrected = (weight * _loss(found - net)).sum(axis=0) + 2
     return np.asarray(
         np.clip((left_alone / corrected - _NO_TRUST) / (_FULL_TRUST - _NO_TRUST), 0, 1)
     )
+
+
+def _loss(error: Floats) -> Floats:
+    """Its size, but its square within a case or two, or rare reports would never be expected."""
+    return np.hypot(error, 2) - 2
 
 
 def spread(

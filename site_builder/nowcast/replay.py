@@ -44,16 +44,16 @@ def replay(rows: Rows, published: Ints, wanted: Ints, settings: Settings) -> Ite
     for within in (settings.within, *settings.parts.values()):
         prior_error[list(within)] = record.PRIOR_ERROR_OF_PART
 
-    asked, period = set(wanted.tolist()), None
+    asked, period, learned_days = set(wanted.tolist()), None, 0
     for release in releases(rows, published[published <= wanted.max()], settings.max_delay, width):
         if period is not None:
             ladder.learn(release, release.period - period)
             past.forget_faults(release)
+            learned_days += min((release.period - period) * step, 7)
         period = release.period
         attempt = _attempt(release, ladder, kept, step)
         if release.published in asked:
-            since = release.published - int(published[0])
-            yield _nowcast(release, attempt, past, step, settings, prior_error, since)
+            yield _nowcast(release, attempt, past, step, settings, prior_error, learned_days)
         past.add(attempt)
 
 

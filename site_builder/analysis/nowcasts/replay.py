@@ -19,6 +19,7 @@ _MEMORY_DAYS = {False: 250, True: 730}
 _HISTORY_DAYS = 366  # of counts before the first release that is learned from, besides max_delay
 # The record that it takes to do without ``incomplete_days``.
 _ENOUGH_DAYS = {False: 14, True: 21}
+_DAILY_RELEASES = 14  # that it takes to tell that a weekly table is updated daily
 
 
 def nowcasts_on(
@@ -79,7 +80,7 @@ def _replay(
     wanted: Ints,
     sum_days: int,
 ) -> dict[int, Nowcast]:
-    step = 7 if source.weekly else 1
+    step = _step(source, rules, published[published <= wanted[0]], sum_days)
     oldest = int(published[0]) - _HISTORY_DAYS - (rules.max_delay or 0) - sum_days
     rows = _rows(histories, oldest, step)
     if rows is None:
@@ -88,7 +89,7 @@ def _replay(
     settings = Settings(
         rules.max_delay,
         _completeness(source, rules),
-        max(sum_days // step, 1),
+        max(sum_days // (7 if source.weekly else 1), 1),
         # A parent comes before its parts, so in reverse the inner sums are first.
         {
             row_of[region.id]: [row_of[part] for part in region.parts]
@@ -98,6 +99,14 @@ def _replay(
         [row_of[region.id] for region in source.regions if region.parent is not None],
     )
     return {each.published: each for each in replay(rows, published, wanted, settings)}
+
+
+def _step(source: Source, rules: Rules, published: Ints, sum_days: int) -> int:
+    """The unit of delays. Weekly totals that are updated daily fill up by the day."""
+    gaps = np.diff(published)
+    by_day = gaps.size >= _DAILY_RELEASES and np.median(gaps) == 1
+    by_day = by_day and sum_days <= 7 and not rules.completeness  # both are in weeks
+    return 7 if source.weekly and not by_day else 1
 
 
 def _rows(histories: Sequence[Releases | None], oldest: int, step: int) -> Rows | None:
