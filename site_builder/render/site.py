@@ -14,8 +14,9 @@ from site_builder.render.files.places import places_json
 from site_builder.render.kit.assets import copy_static
 from site_builder.render.kit.language import Language
 from site_builder.render.kit.page import Frame, Page, PageWriter
-from site_builder.render.kit.standing import rank
+from site_builder.render.kit.standing import Missing, rank
 from site_builder.render.kit.theme import figures_json
+from site_builder.render.pages.missing import missing_page
 from site_builder.render.pages.overview import Overview, front_page, source_page
 from site_builder.render.pages.region.figures import region_figures
 from site_builder.render.pages.region.page import region_page
@@ -37,6 +38,7 @@ def write_pages(
     menu: Sequence[MenuEntry],
     today: date,
     as_of: date | None = None,
+    missing: Sequence[Missing] = (),
 ) -> None:
     everything = sorted(everything, key=lambda results: rank(results.source))
     frame = Frame(
@@ -47,6 +49,7 @@ def write_pages(
         topics={entry.path: entry.label for entry in menu},
         base_url=settings.base_url,
         as_of=as_of,
+        missing=missing,
     )
     writers = [PageWriter(site, frame, code) for code in frame.languages]
     regions = sum(len(results.regions) for results in everything)
@@ -57,6 +60,8 @@ def write_pages(
             writer.write_text("figures/places.json", places_json(everything, writer.language))
             for entry in menu:
                 writer.write(entry.page(writer.language))
+            for source in missing:
+                writer.write(missing_page(source, writer.language))
             for overview in overviews:
                 with writer.counting(overview.results.source):
                     _write_source(writer, overview, advance)

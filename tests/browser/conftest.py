@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from site_builder.cli.server import open_server
+from tests.measures import measures_site  # noqa: F401
 from tests.support import unavailable
 
 QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]

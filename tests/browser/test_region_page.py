@@ -123,3 +123,36 @@ def test_opened_from_disk_it_says_how_to_serve_it(browser, demo_site):
     expect(page.get_by_text("rt-atlas serve")).to_be_visible()
     expect(page.locator(".chart").first).to_be_hidden()
     page.close()
+
+
+def test_the_menu_leads_to_another_source_on_a_phone(visit, measures_site):
+    page = visit(measures_site, "admissions/town.html", viewport={"width": 375, "height": 700})
+    page.get_by_text("Sources", exact=True).click()
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("link", name="Simulated deaths")).to_be_hidden()
+    page.keyboard.press("Enter")
+    page.get_by_role("link", name="Simulated deaths").click()
+    expect(page.locator("h1")).to_have_text("Simulated deaths")
+
+
+def test_late_reports_and_holidays_are_drawn(visit, measures_site):
+    last = rows_of(measures_site / "data/admissions/town.csv")[-1]
+    page = visit(measures_site, "admissions/town.html")
+    until(page, "cases", "true")
+    traces = page.evaluate("document.querySelector('[data-figure=cases] .plot').data")
+    by_name = {trace.get("name"): trace for trace in traces if trace.get("x")}
+    assert last["date"] not in by_name["Admissions"]["x"]
+    assert by_name["Reported so far"]["y"] == [float(last["reported"])]
+    expected = by_name["Expected with late reports"]
+    assert expected["y"] == [float(last["nowcast"])]
+    top = expected["y"][0] + expected["error_y"]["array"][0]
+    assert top == pytest.approx(float(last["nowcast_hi"]))
+    assert "2025-12-25" in by_name["Public holiday"]["x"]
+
+
+def test_a_comparison_says_what_each_line_counts(visit, measures_site):
+    page = visit(measures_site, "admissions/town.html?compare=deaths/town")
+    expect(page.locator("[data-figure=cases] .key li")).to_have_text(
+        ["Town: Admissions", re.compile(": Deaths$")]
+    )
+    until(page, "cases", "plot.layout.yaxis.title.text === 'Per 100,000 in 7 days'")

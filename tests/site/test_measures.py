@@ -2,17 +2,17 @@
 
 import json
 import re
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 import pytest
 
 from site_builder.render.kit.language import CODES, language
 from site_builder.sources.model import Region
-from tests.sites import Html, broken_links, build, rows_of
+from tests.measures import MEASURES
+from tests.sites import Html, broken_links, rows_of
 from tools.messages import english
 
-MEASURES = ("admissions", "detections", "deaths")
 # Compounds count too, but not "Todesfälle", nor the verb and the conjunction "fallen" and "falls".
 CASES = {
     "en": re.compile(r"\b[Cc]ases?\b"),
@@ -31,38 +31,6 @@ OF_A_SOURCE = re.compile(
 )
 ONLY_FOR_CASES = {"Case fatality ratio", "Reported cases"}
 MARKUP = re.compile(r"%\(\w+\)s|\{\w+\}")
-
-
-def table(step):
-    """A town that grows and has a backlog, and a village with too few for a trend."""
-    rng = np.random.default_rng(1)
-    rows = ["date,region,count,people"]
-    for day in range(0, 112, step):
-        when = date(2025, 10, 4) + timedelta(day)
-        town = rng.poisson(step * 30 * np.exp(0.02 * day)) + 3000 * (day == 50)
-        rows += [f"{when},Town,{town},90000", f"{when},Village,{rng.poisson(step / 4)},900"]
-    return "\n".join(rows)
-
-
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("measures")
-    config = 'languages = ["en", "de", "it"]\n'
-    for measure, step in zip(MEASURES, (7, 7, 1), strict=True):
-        (folder / f"{measure}.csv").write_text(table(step))
-        config += f"""
-            [sources.{measure}]
-            kind = "table"
-            path = "{measure}.csv"
-            name = "Simulated {measure}"
-            measure = "{measure}"
-            disease = "influenza"
-            holidays = "DE"
-            {'population_column = "people"' if measure != "detections" else ""}
-            {"completeness = [0.8]" if measure == "admissions" else ""}
-        """
-    (folder / "atlas.toml").write_text(config)
-    return build(folder / "site", "--config", folder / "atlas.toml", "--cache", folder / "cache")
 
 
 def texts_in(value):
@@ -85,8 +53,8 @@ def all_text(file):
 
 
 @pytest.mark.parametrize("code", CODES)
-def test_no_page_figure_or_feed_speaks_of_cases(site, code):
-    home = site if code == "en" else site / code
+def test_no_page_figure_or_feed_speaks_of_cases(measures_site, code):
+    home = measures_site if code == "en" else measures_site / code
     files = [home / "index.html", home / "forecasts.html", home / "figures/places.json"]
     for measure in MEASURES:
         own = [*(home / measure).iterdir(), home / f"figures/{measure}/region.json"]
@@ -126,22 +94,22 @@ def test_names_and_placeholders_are_not_reworded():
     assert spoken.label("Severe cases") == "Severe cases"
 
 
-def test_only_cases_have_a_dispersion_and_only_a_population_an_incidence(site):
-    assert not list(site.glob("data/*/*-dispersion.csv"))
-    assert "Per 100,000" in Html(site / "admissions/town.html").text
+def test_only_cases_have_a_dispersion_and_only_a_population_an_incidence(measures_site):
+    assert not list(measures_site.glob("data/*/*-dispersion.csv"))
+    assert "Per 100,000" in Html(measures_site / "admissions/town.html").text
     for page in ("index", "town"):
-        assert "100,000" not in Html(site / f"detections/{page}.html").text
-    assert broken_links(site) == []
+        assert "100,000" not in Html(measures_site / f"detections/{page}.html").text
+    assert broken_links(measures_site) == []
 
 
-def test_the_answer_tells_what_is_reported_from_what_is_expected(site):
-    last = rows_of(site / "data/admissions/town.csv")[-1]
-    text = Html(site / "admissions/town.html").text
+def test_the_answer_tells_what_is_reported_from_what_is_expected(measures_site):
+    last = rows_of(measures_site / "data/admissions/town.csv")[-1]
+    text = Html(measures_site / "admissions/town.html").text
     said = re.search(r"([\d,]+) admissions are reported so far; we expect about ([\d,]+)", text)
     reported, expected = (float(each.replace(",", "")) for each in said.groups())
     assert reported == float(last["reported"]) < expected
     assert expected == pytest.approx(float(last["nowcast"]), abs=6)
-    assert "we expect" not in Html(site / "detections/town.html").text
+    assert "we expect" not in Html(measures_site / "detections/town.html").text
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from site_builder.render.kit.assets import asset_folder
 from site_builder.render.kit.language import language
 from site_builder.render.kit.late_reports import late_reports
 from site_builder.render.kit.sparklines import spark_path
-from site_builder.render.kit.standing import by_standing, standing
+from site_builder.render.kit.standing import Missing, by_standing, standing
 from site_builder.render.kit.theme import figures_json
 from site_builder.render.kit.wording import COUNTED, trend_words, verdict
 from site_builder.sources.model import Region, Source
@@ -43,10 +43,11 @@ class Frame:
     topics: Mapping[str, str] = field(default_factory=dict)  # the menu: path and English label
     base_url: str | None = None
     as_of: date | None = None  # the day that a look back shows
+    missing: Sequence[Missing] = ()
 
     @cached_property
-    def menu_of_sources(self) -> dict[str, list[Source]]:
-        return by_standing(self.sources)
+    def menu_of_sources(self) -> dict[str, Sequence[Source | Missing]]:
+        return by_standing(self.sources, self.missing)
 
     def folder(self, code: str) -> str:
         return "" if code == self.languages[0] else f"{code}/"
@@ -110,7 +111,7 @@ def _environment(writer: PageWriter) -> jinja2.Environment:
     def translated(_: object, message: str) -> str:
         return writer.language.gettext(message)
 
-    def name(named: Region | Source) -> str:
+    def name(named: Region | Source | Missing) -> str:
         return spoken.region_name(named) if isinstance(named, Region) else spoken.label(named.name)
 
     environment = jinja2.Environment(

@@ -1,6 +1,7 @@
 """How current a source is, which decides its place in every list of sources."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from site_builder.messages import translatable
 from site_builder.sources.model import Source
@@ -15,6 +16,17 @@ _HEADINGS = {
 }
 
 
+@dataclass(frozen=True)
+class Missing:
+    """An optional source that could not be had."""
+
+    id: str
+    name: str
+    credit: str
+    url: str | None
+    reason: str  # in English; it is published
+
+
 def standing(source: Source) -> str:
     return "out_of_season" if source.out_of_season else source.status
 
@@ -23,10 +35,13 @@ def rank(source: Source) -> int:
     return list(_HEADINGS).index(standing(source))
 
 
-def by_standing(sources: Sequence[Source]) -> dict[str, list[Source]]:
+def by_standing(
+    sources: Sequence[Source], missing: Sequence[Missing]
+) -> dict[str, Sequence[Source | Missing]]:
     """The sources under their English headings, without the empty ones."""
-    groups = {
+    groups: dict[str, Sequence[Source | Missing]] = {
         heading: [source for source in sources if standing(source) == key]
         for key, heading in _HEADINGS.items()
     }
+    groups[translatable("Not available")] = missing
     return {heading: members for heading, members in groups.items() if members}

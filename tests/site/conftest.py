@@ -1,0 +1,1 @@
+from tests.measures import measures_site  # noqa: F401
