@@ -49,13 +49,13 @@ class TableArguments:
         return repair_source(self._source, self.assumed.rules(), assumptions)
 
 
-def parse_where(pairs: tuple[str, ...]) -> dict[str, str]:
+def parse_where(pairs: tuple[str, ...], flag: str = "--where") -> dict[str, str]:
     """The value that each column must have, from the repeats of ``--where``."""
     conditions: dict[str, str] = {}
     for pair in pairs:
         column, equals, value = pair.partition("=")
         if not equals or column in conditions:
-            raise InputError(f"--where: found {pair!r}. Write COLUMN=VALUE, once for each column.")
+            raise InputError(f"{flag}: found {pair!r}. Write COLUMN=VALUE, once for each column.")
         conditions[column] = value
     return conditions
 
@@ -68,6 +68,8 @@ def _flag(key: Field[Any]) -> Any:
         form = {"is_flag": True}
     elif choices:
         form = {"type": click.Choice(get_args(choices[0]))}
+    elif int in get_args(key.type):
+        form["type"] = click.IntRange(1)
     elif get_origin(key.type) in (tuple, Mapping):
         form["multiple"] = True
     return click.option(flag_of(key.name), help=key.metadata["help"], **form)
@@ -94,6 +96,7 @@ def table_options(command: Callable[..., None]) -> Callable[..., None]:
         if out and out.exists() and Path(file).exists() and out.samefile(file):
             raise InputError(f"--out: {out} is the table itself. Choose another file.")
         given["where"] = parse_where(given["where"])
+        given["where_not"] = parse_where(given["where_not"], "--where-not")
         keys = [key.name for key in fields(TableOptions) if key.name in given]
         options = TableOptions(**{key: given.pop(key) for key in keys})
         assumed = Assumed(**{key.name: given.pop(key.name) for key in fields(Assumed)})

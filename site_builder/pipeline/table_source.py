@@ -34,6 +34,7 @@ def read_source(
         regions=as_tree(table.series, table.records, name, options.total_region, where),
         url=settings.feed.homepage if settings.feed else None,
         weekly=table.weekly,
+        release_dates=table.release_dates,
         problems=(problem,) if problem else (),
     )
 

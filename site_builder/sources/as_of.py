@@ -1,4 +1,4 @@
-"""A source without what was reported after a date."""
+"""A source as it stood on an earlier day."""
 
 import math
 from dataclasses import fields, replace
@@ -12,8 +12,16 @@ from site_builder.sources.model import Region, Source
 
 
 def cut(source: Source, as_of: date) -> Source:
-    """Keep the report dates up to ``as_of``; of weekly totals, the weeks that had ended by then."""
-    days = {region.id: _days_kept(region, as_of, source.weekly) for region in source.regions}
+    """The source as its latest release up to ``as_of`` had it.
+
+    Without such a release, keep today's counts for the dates up to ``as_of``; of weekly totals,
+    for the weeks that had ended by then.
+    """
+    dates = tuple(day for day in source.release_dates if day <= as_of)
+    then = [_as_released(region, as_of) for region in source.regions] if dates else []
+    if not any(region.reported.size for region in then if region.listed):
+        dates, then = (), [replace(region, releases=None) for region in source.regions]
+    days = {region.id: _days_kept(region, as_of, source.weekly) for region in then}
     if not any(days[region.id] for region in source.places):
         raise InputError(
             f"--as-of {as_of}: {source.id} has no {'whole week' if source.weekly else 'data'} "
@@ -32,15 +40,37 @@ def cut(source: Source, as_of: date) -> Source:
         parts = tuple(part for part in region.parts if days[part])
         return replace(region, parent=parent, parts=parts, **series)
 
+    regions = tuple(shortened(region) for region in then if days[region.id])
+    later = (source.last_date - max(region.last_date for region in regions)).days
     return replace(
         source,
-        regions=tuple(shortened(region) for region in source.regions if days[region.id]),
+        regions=regions,
+        release_dates=dates,
+        hindsight_days=0 if dates else source.hindsight_days + later,
         events=tuple(
             replace(event, last=min(event.last, as_of))
             for event in source.events
             if event.first <= as_of
         ),
     )
+
+
+def _as_released(region: Region, as_of: date) -> Region:
+    """Its counts of that day, up to the last date that had one. The caller cuts the other series."""
+    if region.releases is None:
+        return region
+    releases = region.releases.until(as_of)
+    days = int(releases.day.max(initial=0)) - region.start.toordinal() + 1
+    days = min(max(days, 0), region.reported.size)
+    reported = releases.known_on(as_of, region.start, days)
+    imported, sure = region.imported, region.sure_zeros
+    if imported is not None:  # releases follow the cases alone, so these keep their final share
+        final = region.reported[:days]
+        share = np.divide(imported[:days], final, out=np.zeros(days), where=final > 0)
+        imported = np.round(share * reported)
+    if sure is not None:
+        sure = (reported == 0) & (sure[:days] | (region.reported[:days] != 0))
+    return replace(region, reported=reported, imported=imported, sure_zeros=sure, releases=releases)
 
 
 def _days_kept(region: Region, as_of: date, weekly: bool) -> int:

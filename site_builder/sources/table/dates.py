@@ -81,6 +81,10 @@ def looks_like_date(cell: Cell, date_format: str | None = None) -> bool:
     return day_number(cell) is None and _read(cell, weeks=False) is not None
 
 
+def fits_format(cell: Cell, date_format: str) -> bool:
+    return _by_format(cell, date_format) is not None
+
+
 def day_number(cell: Cell) -> int | None:
     """The ordinal of a spreadsheet's serial date, or of a date that is given as an ordinal."""
     match = re.fullmatch(r"(\d{5,6})(?:[.,]\d+)?", as_text(cell))

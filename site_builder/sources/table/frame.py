@@ -109,6 +109,8 @@ def find_frame(grid: Grid, options: TableOptions) -> Frame:
     _refuse_split_cells(frame)
     for name, value in options.where.items():
         frame = _only_where(frame, name, value)
+    for name, value in options.where_not.items():
+        frame = _without(frame, name, value)
     return frame
 
 
@@ -221,6 +223,17 @@ def _refuse_split_cells(frame: Frame) -> None:
             f"{frame.grid.place(row)}: found {found!r} beyond the last named column. "
             "Put quotes around numbers and names that hold the delimiter, or name that column."
         )
+
+
+def _without(frame: Frame, name: str, value: str) -> Frame:
+    unwanted = value.strip().casefold()
+    kept = frame.matching(frame.find(name, "where_not"), lambda text: text.casefold() != unwanted)
+    if not kept.any():
+        raise InputError(
+            f"{frame.grid.where}, column {name!r}: every row has the value {value!r}, so "
+            f"{option('where_not')} leaves none. Give it another value."
+        )
+    return frame.keep(kept)
 
 
 def _only_where(frame: Frame, name: str, value: str) -> Frame:

@@ -1,4 +1,4 @@
-"""A delimited text file or a spreadsheet as a rectangle of cells."""
+"""A delimited text file, a spreadsheet or a Parquet file as a rectangle of cells."""
 
 import csv
 import io
@@ -18,11 +18,11 @@ from numpy.typing import NDArray
 
 from site_builder.arrays import Ints
 from site_builder.errors import InputError
-from site_builder.sources.table import workbook
+from site_builder.sources.table import packed, workbook
 from site_builder.sources.table.limits import MOST_BYTES, MOST_CELLS
 from site_builder.sources.table.text import decode
 
-Cell = str | float | date  # only spreadsheets give the last two
+Cell = str | float | date  # only spreadsheets and Parquet give the last two
 Codes = NDArray[np.int32]
 EMPTY = 0
 
@@ -70,7 +70,10 @@ def load(path: Path | str) -> tuple[bytes, str]:
 
 
 def read_grid(data: bytes, where: str, sheet: str | None = None) -> Grid:
+    data = packed.unzipped(data, where)
     _check_size(len(data), where)
+    if packed.is_parquet(data):
+        return _grid_of_columns(packed.parquet_columns(data, where), where)
     if workbook.is_workbook(data):
         rows, where = workbook.read_sheet(data, where, sheet)
         return _grid(rows, where)
@@ -150,13 +153,27 @@ def _grid(rows: Iterable[Sequence[object]], where: str) -> Grid:
     recode = np.array([tidied.setdefault(_tidy(cell), len(tidied)) for cell in seen], np.int32)
     codes = np.zeros((widths.size, width), dtype=np.int32)
     codes[np.arange(width) < widths[:, None]] = recode[np.asarray(flat)]
+    return _without_empty_lines(codes, list(tidied), where)
+
+
+def _grid_of_columns(columns: Iterable[tuple[str, list[object], Ints]], where: str) -> Grid:
+    tidied: dict[Cell, int] = {"": EMPTY}
+    coded = []
+    for name, values, index in columns:
+        cells = [tidied.setdefault(_tidy(cell), len(tidied)) for cell in (*values, name)]
+        coded.append(np.array(cells, np.int32)[np.append(-1, index)])
+    codes = np.column_stack(coded) if coded else np.zeros((0, 0), np.int32)
+    return _without_empty_lines(codes, list(tidied), where)
+
+
+def _without_empty_lines(codes: Codes, cells: list[Cell], where: str) -> Grid:
     filled = codes != EMPTY
     kept_rows = np.flatnonzero(filled.any(axis=1))
     if not kept_rows.size:
         raise InputError(
             f"{where}: the table is empty. Give it a header row, and the counts below."
         )
-    return Grid(where, list(tidied), codes[np.ix_(kept_rows, filled.any(axis=0))], kept_rows + 1)
+    return Grid(where, cells, codes[np.ix_(kept_rows, filled.any(axis=0))], kept_rows + 1)
 
 
 def _too_many_cells(where: str) -> InputError:

@@ -64,6 +64,11 @@ def is_total(label: str) -> bool:
     return bool(words) and words <= TOTAL
 
 
+def names_releases(header: str) -> bool:
+    words = r"as ?of|releases?d?|vintage|version|issue|snapshot|published|(daten)?stand"
+    return bool(re.search(rf"\b({words})\b", fold(header)))
+
+
 def names_imported(header: str) -> bool:
     return says(header, IMPORTED) and not says(header, NOT)
 

@@ -29,6 +29,11 @@ class Layout:
     parent: int | None = None
     population: int | None = None
     deaths: int | None = None
+    published: int | None = None  # the day of a release or of a report
+    groups: tuple[int, ...] = ()  # rows that differ in these add up
+    incidence: int | None = None
+    place: int | None = None
+    name: int | None = None
 
 
 def find_layout(frame: Frame, options: TableOptions) -> Layout:
@@ -36,27 +41,44 @@ def find_layout(frame: Frame, options: TableOptions) -> Layout:
         name = getattr(options, key)
         return None if name is None else frame.find(name, key)
 
+    _refuse_contradictions(frame, options)
     layout = Layout(
         regions=tuple(frame.find(name, "region_column") for name in options.region_column),
         imported=named("imported_column"),
         parent=named("parent_column"),
         population=named("population_column"),
         deaths=named("deaths_column"),
+        published=named("release_column" if options.release_column else "report_date_column"),
+        groups=tuple(frame.find(name, "add_up") for name in options.add_up),
+        incidence=named("incidence_column"),
+        place=named("place_column"),
+        name=named("name_column"),
     )
     count = named("local_column" if options.local_column else "count_column")
     taken = {*layout.regions, layout.imported, layout.parent, layout.population, layout.deaths}
     taken |= {count, *frame.date_columns, *(frame.find(name, "where") for name in options.where)}
+    taken |= {layout.published, layout.incidence, *layout.groups}
+    # Codes or names may be all that tells the regions apart.
+    labels = tuple(column for column in (layout.name, layout.place) if column is not None)
+    taken |= {*labels}
     free = [column for column in range(len(frame.names)) if column not in taken]
     if frame.date_columns:
         _refuse_long_only_options(frame, options, "dates")
-        regions = layout.regions or _place_columns(frame, free) or _label_column(frame, free)
+        regions = layout.regions or _place_columns(frame, free) or labels[:1]
+        regions = regions or _label_column(frame, free)
         return replace(layout, counts=frame.date_columns, regions=regions)
 
     date = named("date_column")
     date = _date_column(frame, free, options) if date is None else date
+    if date == layout.published:
+        raise InputError(
+            f"{frame.header_place}: {frame.names[date]!r} cannot be both the date of the counts "
+            f"and the day on which they became known. Name another with {option('date_column')}."
+        )
     free = [column for column in free if column != date]
     layout = replace(layout, date=date, year=_year_column(frame, date, free))
-    layout = replace(layout, regions=layout.regions or _place_columns(frame, free, options))
+    regions = layout.regions or _place_columns(frame, free, options) or labels[:1]
+    layout = replace(layout, regions=regions)
     free = [c for c in free if c not in layout.regions and not _is_calendar(frame.names[c])]
     if layout.imported is None:
         imported = [c for c in free if headers.names_imported(frame.names[c])]
@@ -72,6 +94,34 @@ def find_layout(frame: Frame, options: TableOptions) -> Layout:
     count = _count_column(frame, free, numeric) if count is None else count
     is_local = bool(options.local_column) or headers.says(frame.names[count], headers.LOCAL)
     return replace(layout, counts=(count,), counts_are_local=is_local)
+
+
+def _refuse_contradictions(frame: Frame, options: TableOptions) -> None:
+    for key in ("release_column", "cumulative"):
+        if options.report_date_column and getattr(options, key):
+            raise InputError(
+                f"{frame.grid.where}: with {option('report_date_column')} each row holds new "
+                f"cases, which rules out {option(key)}. If a later row replaces an earlier one, "
+                "name the column of releases alone."
+            )
+    if options.region_levels is not None and options.region_levels < 1:
+        raise InputError(
+            f"{option('region_levels')}: found {options.region_levels}. Give 1 or more."
+        )
+
+
+def holds_dates(frame: Frame, column: int, options: TableOptions) -> bool:
+    sample = frame.sample(column)
+    return 2 * sum(looks_like_date(cell, options.date_format) for cell in sample) > len(sample)
+
+
+def about_releases(name: str) -> str:
+    """What to do about a second column of dates."""
+    return (
+        f"If {name!r} is the day on which a row was published, name it with "
+        f"{option('release_column')}; if rows hold the new cases that became known on that day, "
+        f"with {option('report_date_column')}."
+    )
 
 
 def _refuse_ignored_counts(frame: Frame, free: list[int]) -> None:
@@ -92,12 +142,8 @@ def _is_calendar(name: str) -> bool:
 
 
 def _date_column(frame: Frame, free: list[int], options: TableOptions) -> int:
-    def holds_dates(column: int) -> bool:
-        sample = frame.sample(column)
-        return 2 * sum(looks_like_date(cell, options.date_format) for cell in sample) > len(sample)
-
     named = [c for c in free if headers.says(frame.names[c], headers.DATE)]
-    dated = [c for c in free if holds_dates(c)]
+    dated = [c for c in free if holds_dates(frame, c, options)]
     days = [c for c in dated if not headers.says(frame.names[c], headers.WEEK)]
     plain = [c for c in named if headers.fold(frame.names[c]) in ("date", "datum", "data")]
     candidates = [c for c in plain if c in dated] or days or dated or plain or named
@@ -105,8 +151,10 @@ def _date_column(frame: Frame, free: list[int], options: TableOptions) -> int:
         return candidates[0]
     found = f"{frame.listing(candidates)} all hold dates" if candidates else "found no dates"
     among = "" if candidates else f" among {frame.listing(range(len(frame.names)))}"
+    releases = [frame.names[c] for c in candidates if headers.names_releases(frame.names[c])]
     raise InputError(
         f"{frame.header_place}: {found}{among}. Name the column with {option('date_column')}."
+        + (f" {about_releases(releases[0])}" if releases else "")
     )
 
 
@@ -184,8 +232,15 @@ def _has_digit(cell: object) -> bool:
 
 def _refuse_long_only_options(frame: Frame, options: TableOptions, across: str) -> None:
     keys = ["count_column", "local_column", "imported_column", "deaths_column", "line_list"]
+    keys += ["incidence_column"]
     if across == "regions":
-        keys += ["region_column", "parent_column", "population_column"]
+        keys += [
+            "region_column",
+            "parent_column",
+            "population_column",
+            "place_column",
+            "name_column",
+        ]
     for key in keys:
         if getattr(options, key):
             raise InputError(

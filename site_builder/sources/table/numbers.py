@@ -53,6 +53,12 @@ def parse_counts(cells: Sequence[Cell], locate: Locate) -> Floats:
     return _settle_thousands(sound, differing, cells, locate) if differing else sound[0]
 
 
+def as_rate(cell: Cell) -> float:
+    """A number with a decimal point or comma; NaN for anything else."""
+    readings = (_number(cell, mark) for mark in ".,")
+    return next((value for value in readings if value is not None), math.nan)
+
+
 def _number(cell: Cell, decimal_mark: str) -> float | None:
     if not isinstance(cell, str):
         return cell if isinstance(cell, float) else None

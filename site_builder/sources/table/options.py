@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+
 
 def _flag(text: str, metavar: str = "NAME") -> dict[str, str]:
     """A field with this metadata is a flag of every command that takes a FILE."""
@@ -45,11 +47,44 @@ class TableOptions:
         ),
     )
     sheet: str | None = field(default=None, metadata=_flag("The sheet of a workbook."))
+    release_column: str | None = field(
+        default=None, metadata=_flag("The day on which each row was published.")
+    )
+    report_date_column: str | None = field(
+        default=None, metadata=_flag("The day on which a case, or a row of new cases, was known.")
+    )
+    published_on: Weekday | None = field(
+        default=None,
+        metadata=_flag("The weekday of releases: a week that ends after the latest is left out."),
+    )
+    where_not: Mapping[str, str] = field(
+        default_factory=dict, metadata=_flag("Leave these rows out.", "COLUMN=VALUE")
+    )
+    add_up: tuple[str, ...] = field(
+        default=(), metadata=_flag("A column of groups to add up, such as subtypes; repeatable.")
+    )
+    region_separator: str | None = field(
+        default=None, metadata=_flag("Splits 'County, State' into a region and its parent.", "TEXT")
+    )
+    region_levels: int | None = field(
+        default=None, metadata=_flag("Add up the regions below so many levels.", "N")
+    )
     # Only a site has use for these.
     parent_column: str | None = None
     population_column: str | None = None
     deaths_column: str | None = None
     total_region: str | None = None
+    incidence_column: str | None = None  # per 100,000, which gives the population
+    place_column: str | None = None
+    country: str | None = None
+    regions_file: str | None = None  # a path or an address: a second table, a row for each region
+    key_column: str | None = None  # in that file, what the first table calls the region
+    name_column: str | None = None
+
+    @property
+    def absent_is_zero(self) -> bool:
+        lists_cases = self.line_list or self.report_date_column
+        return (self.absent or ("zero" if lists_cases else "unknown")) == "zero"
 
 
 def flag_of(key: str) -> str:

@@ -1,6 +1,6 @@
 """The way from a user's file to a source, for the commands and for a site."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -10,11 +10,12 @@ from site_builder.sources.model import Source
 from site_builder.sources.table import headers
 from site_builder.sources.table.frame import Frame, find_frame
 from site_builder.sources.table.grid import load, read_grid
+from site_builder.sources.table.history import trace, with_releases
 from site_builder.sources.table.layout import Layout, find_layout
 from site_builder.sources.table.options import TableOptions, option
 from site_builder.sources.table.records import Records, RegionKey, read_records
 from site_builder.sources.table.regions import side_by_side
-from site_builder.sources.table.rhythm import week_ends
+from site_builder.sources.table.rhythm import week_ends, without_running_week
 from site_builder.sources.table.series import Series, gather_series
 
 
@@ -23,6 +24,7 @@ class Table:
     records: Records
     series: dict[RegionKey, Series]
     weekly: bool
+    release_dates: tuple[date, ...] = ()
 
 
 def parse_table(data: bytes, where: str, options: TableOptions, today: date) -> Table:
@@ -35,23 +37,38 @@ def parse_frame(data: bytes, where: str, options: TableOptions) -> Frame:
     return find_frame(read_grid(data, where, options.sheet), options)
 
 
-def read_frame(frame: Frame, options: TableOptions, today: date) -> Table:
+def read_frame(frame: Frame, options: TableOptions, today: date, seen: date | None = None) -> Table:
+    """``seen`` is an earlier day on which the file was as it is."""
     where = frame.grid.where
     layout = find_layout(frame, options)
     records = read_records(frame, layout, options)
     _mention_imported(frame, layout)
     date_name = "" if layout.date is None else frame.names[layout.date]
     ends = week_ends(records, date_name, where, options)
-    _refuse_sums_over_time(frame, layout, options, weekly=ends is not None)
+    weekly = ends is not None
+    _refuse_sums_over_time(frame, layout, options, weekly=weekly)
     _mention_spellings(records.keys, where)
-    return Table(records, gather_series(records, ends, where, options, today), ends is not None)
+    if ends is not None:
+        records = replace(records, day=ends)
+        if options.published_on and records.published is None:
+            records = without_running_week(records, options.published_on, seen or today, where)
+    if records.published is None:
+        return Table(records, gather_series(records, weekly, 0, where, options, today), weekly)
+    history = trace(records, weekly, where, options)
+    latest = history.latest
+    series = gather_series(latest, weekly, int(history.reach[-1]), where, options, today)
+    dates = tuple(map(date.fromordinal, history.dates.tolist()))
+    return Table(latest, with_releases(series, history, weekly, options), weekly, dates)
 
 
 def read_table(path: Path | str, options: TableOptions, today: date) -> Source:
     """Read a command's FILE. A table without regions gives one region with an empty name."""
     data, where = load(path)
     table = parse_table(data, where, options, today)
-    return Source("table", where, "", "live", side_by_side(table.series), weekly=table.weekly)
+    regions = side_by_side(table.series)
+    return Source(
+        "table", where, "", "live", regions, weekly=table.weekly, release_dates=table.release_dates
+    )
 
 
 def _refuse_sums_over_time(

@@ -1,6 +1,6 @@
 """A table of any shape as one record per region and date."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.errors import InputError
 from site_builder.sources.table import headers
-from site_builder.sources.table.dates import parse_dates, week_number
+from site_builder.sources.table.dates import fits_format, parse_dates, week_number
 from site_builder.sources.table.frame import Frame
 from site_builder.sources.table.grid import EMPTY, Cell, as_text
-from site_builder.sources.table.layout import Layout
+from site_builder.sources.table.layout import Layout, about_releases, holds_dates
 from site_builder.sources.table.limits import MOST_REGIONS
-from site_builder.sources.table.numbers import Locate, is_unknown
+from site_builder.sources.table.numbers import Locate, as_rate, is_unknown
 from site_builder.sources.table.options import TableOptions, option
 
 RegionKey = tuple[str, ...]  # a region's names, the widest first; empty in a table without regions
@@ -26,7 +26,7 @@ _NO |= {"not imported", "nicht importiert", "unknown", "unbekannt", "nicht ermit
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """Parallel arrays, a record each. Only in a line list may a region's day repeat."""
+    """Parallel arrays, a record each. Those of one region and day add up, or replace each other."""
 
     keys: list[RegionKey]
     region: NDArray[np.integer]  # index into ``keys``
@@ -39,11 +39,34 @@ class Records:
     row_per_case: bool
     parents: dict[RegionKey, str]
     populations: dict[RegionKey, int]
+    line: Ints  # tells apart the groups that add up to a region, and the regions
+    published: Ints | None  # ordinal of the release or the report
+    places: dict[RegionKey, str]  # as written
+    names: dict[RegionKey, str]
+
+    def keep(self, wanted: Bools) -> "Records":
+        """Some of the records, and the regions that still have any."""
+        used, region = np.unique(self.region[wanted], return_inverse=True)
+        return replace(
+            self,
+            keys=[self.keys[index] for index in used],
+            region=region,
+            day=self.day[wanted],
+            cases=self.cases[wanted],
+            blank=self.blank[wanted],
+            imported=None if self.imported is None else self.imported[wanted],
+            deaths=None if self.deaths is None else self.deaths[wanted],
+            line=self.line[wanted],
+            published=None if self.published is None else self.published[wanted],
+        )
 
 
 def read_records(frame: Frame, layout: Layout, options: TableOptions) -> Records:
     days, iso_weeks = _days(frame, layout, options)
-    keys, region = _regions(frame, layout)
+    keys, region, area = _regions(frame, layout, options)
+    groups, group = _combinations(frame, layout.groups)
+    line = area * len(groups) + group[:, None]
+    published = _published(frame, layout, options)
     shape = (frame.rows.size, max(len(layout.counts), 1))
     if layout.counts:
         cases = frame.counts(layout.counts)
@@ -68,11 +91,31 @@ def read_records(frame: Frame, layout: Layout, options: TableOptions) -> Records
         iso_weeks=iso_weeks,
         row_per_case=not layout.counts,
         parents=_parents(frame, layout, keys, region),
-        populations=_populations(frame, layout, keys, region),
+        populations=_populations(frame, layout.population, keys, region, area)
+        or _implied_populations(frame, layout, keys, region, days, cases),
+        line=np.broadcast_to(line, shape).ravel(),
+        published=None if published is None else np.broadcast_to(published, shape).ravel(),
+        places=_labels(frame, layout.place, keys, region),
+        names=_labels(frame, layout.name, keys, region),
     )
-    if not options.line_list:
-        _refuse_repeats(frame, layout, records)
+    if options.line_list and layout.published is None:
+        _refuse_adding_releases(frame, layout, records, options)
+    elif not options.line_list and not options.report_date_column:
+        _refuse_repeats(frame, layout, records, options)
     return records
+
+
+def _published(frame: Frame, layout: Layout, options: TableOptions) -> Ints | None:
+    if layout.published is None:
+        return None
+    sample = frame.sample(layout.published)
+    form = options.date_format
+    if form and not any(fits_format(cell, form) for cell in sample):
+        form = None  # the dates' format need not be that of the releases
+    (days, _), positions = frame.parse(
+        [layout.published], lambda cells, locate: parse_dates(cells, locate, form)
+    )
+    return days[positions]
 
 
 def _days(frame: Frame, layout: Layout, options: TableOptions) -> tuple[Ints, bool]:
@@ -118,8 +161,13 @@ def _too_many_regions(frame: Frame, count: int) -> InputError:
     )
 
 
-def _regions(frame: Frame, layout: Layout) -> tuple[list[RegionKey], Ints]:
-    """The regions in sorted order, so that the order of rows does not matter."""
+def _regions(
+    frame: Frame, layout: Layout, options: TableOptions
+) -> tuple[list[RegionKey], Ints, Ints]:
+    """The regions in sorted order, so that the order of rows does not matter.
+
+    Also each record's index into them, and that of its own area, which may add up to a wider region.
+    """
     if layout.regions_across:
         found: list[RegionKey] = [(frame.names[column],) for column in layout.counts]
         index = np.arange(len(found))[None, :]
@@ -133,11 +181,34 @@ def _regions(frame: Frame, layout: Layout) -> tuple[list[RegionKey], Ints]:
                 f"{frame.grid.place(row, frame.names[layout.regions[0]])}: the region is empty. "
                 "Name it in every row; 'Unknown' will do."
             )
+    if options.region_separator:
+        found = [_split(key, options.region_separator) for key in found]
+    areas = {key: number for number, key in enumerate(dict.fromkeys(found))}
+    area = np.array([areas[key] for key in found])[index]
+    if options.region_levels:
+        _refuse_subtotals(frame, found, options.region_levels)
+        found = [key[: options.region_levels] for key in found]
     keys = sorted(set(found))
     if len(keys) > MOST_REGIONS:
         raise _too_many_regions(frame, len(keys))
     position = {key: number for number, key in enumerate(keys)}
-    return keys, np.array([position[key] for key in found], dtype=np.int64)[index]
+    return keys, np.array([position[key] for key in found], dtype=np.int64)[index], area
+
+
+def _split(key: RegionKey, separator: str) -> RegionKey:
+    """ "Adams, Colorado" lies in Colorado. The county's own name may hold the separator too."""
+    halves = (name.rpartition(separator)[::-2] for name in key)
+    return _key(tuple(half.strip() for pair in halves for half in pair))
+
+
+def _refuse_subtotals(frame: Frame, found: list[RegionKey], levels: int) -> None:
+    wider = {key[:depth] for key in found for depth in range(levels, len(key))}
+    if twice := sorted(wider.intersection(found)):
+        raise InputError(
+            f"{frame.grid.where}: {' / '.join(twice[0])!r} has rows of its own beside those of "
+            f"the regions within it, so {option('region_levels')} could count cases twice. "
+            f"Leave it out, or drop the totals with {option('where_not')}."
+        )
 
 
 def _key(label: tuple[str, ...]) -> RegionKey:
@@ -200,18 +271,69 @@ def _parents(
 
 
 def _populations(
-    frame: Frame, layout: Layout, keys: list[RegionKey], region: Ints
+    frame: Frame, column: int | None, keys: list[RegionKey], region: Ints, area: Ints
 ) -> dict[RegionKey, int]:
-    """Each region's largest figure, which for a count that is updated does not depend on order."""
-    if layout.population is None:
+    """Each area's largest figure, which for a count that is updated does not depend on order."""
+    if column is None:
         return {}
-    people = np.zeros(len(keys))
-    np.fmax.at(people, region[:, 0], frame.counts([layout.population])[:, 0])
+    largest, owner = np.zeros(area.max() + 1), np.zeros(area.max() + 1, np.int64)
+    np.fmax.at(largest, area[:, 0], frame.counts([column])[:, 0])
+    owner[area[:, 0]] = region[:, 0]
+    people = np.bincount(owner, largest, len(keys))
     return {key: int(count) for key, count in zip(keys, people, strict=True) if count > 0}
 
 
-def _refuse_repeats(frame: Frame, layout: Layout, records: Records) -> None:
-    slot = records.region * (np.ptp(records.day) + 1) + (records.day - records.day.min())
+def _implied_populations(
+    frame: Frame, layout: Layout, keys: list[RegionKey], region: Ints, days: Ints, cases: Floats
+) -> dict[RegionKey, int]:
+    """From the last year's largest count and its rate, where rounding matters least."""
+    if layout.incidence is None:
+        return {}
+    parsed, index = frame.parse([layout.incidence], lambda cells, _: list(map(as_rate, cells)))
+    rate, count = np.array(parsed)[index[:, 0]], cases[:, 0]
+    rows = np.flatnonzero((rate > 0) & (count > 0))
+    rows = rows[np.lexsort((count[rows], days[rows, 0] > days.max() - 365))]
+    best = dict(zip(region[rows, 0].tolist(), rows.tolist(), strict=True))
+    return {keys[i]: int(float(f"{1e5 * count[row] / rate[row]:.4g}")) for i, row in best.items()}
+
+
+def _labels(
+    frame: Frame, column: int | None, keys: list[RegionKey], region: Ints
+) -> dict[RegionKey, str]:
+    """Each region's last filled cell of a column."""
+    if column is None:
+        return {}
+    codes = frame.codes(column)
+    last = np.full(len(keys), -1)
+    np.maximum.at(last, region[codes != EMPTY, 0], np.flatnonzero(codes != EMPTY))
+    rows = zip(keys, last, strict=True)
+    return {key: as_text(frame.grid.cells[codes[row]]) for key, row in rows if row >= 0}
+
+
+def _slots(records: Records) -> Ints:
+    slots: Ints = records.line * (np.ptp(records.day) + 1) + (records.day - records.day.min())
+    return slots
+
+
+def _refuse_adding_releases(
+    frame: Frame, layout: Layout, records: Records, options: TableOptions
+) -> None:
+    """Rows that add up must not be one count in several releases."""
+    for column, name in enumerate(frame.names if layout.counts else ()):
+        if headers.names_releases(name) and holds_dates(frame, column, options):
+            slots = _slots(records)
+            with_release = slots * len(frame.grid.cells) + frame.codes(column)
+            if np.unique(with_release).size > np.unique(slots).size:
+                raise InputError(
+                    f"{frame.header_place}: this table seems to hold several releases, which "
+                    f"would be added up. {about_releases(name)}"
+                )
+
+
+def _refuse_repeats(frame: Frame, layout: Layout, records: Records, options: TableOptions) -> None:
+    slot = _slots(records)
+    if records.published is not None:
+        slot = slot * (np.ptp(records.published) + 1) + records.published - records.published.min()
     ordered = np.sort(slot)
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
     if not repeated.size:
@@ -233,12 +355,16 @@ def _refuse_repeats(frame: Frame, layout: Layout, records: Records) -> None:
         "If the rows are different places, name them in a region column. Otherwise delete one, "
         f"or add them up with {option('line_list')} and {option('count_column')}."
     )
-    if differing:
+    dated = [column for column in map(int, differing) if holds_dates(frame, column, options)]
+    if dated and layout.published is None:
+        advice = about_releases(frame.names[dated[0]])
+    elif differing:
         column = min(map(int, differing), key=frame.holds_numbers)
         example = f"'{frame.names[column]}={as_text(frame.grid.row(first)[column])}'"
         advice = (
             f"The rows differ in {frame.names[column]!r}: keep one group with "
-            f"{option('where', example)}, or if it names places, use {option('region_column')}."
+            f"{option('where', example)}, or if it names places, use {option('region_column')}. "
+            f"If the groups have no total among them, use {option('add_up')}."
         )
     date_name = None if layout.date is None else frame.names[layout.date]
     raise InputError(

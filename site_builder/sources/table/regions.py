@@ -11,6 +11,7 @@ from site_builder.errors import InputError
 from site_builder.messages import translatable
 from site_builder.progress import note
 from site_builder.sources.model import Region, on_calendar
+from site_builder.sources.releases import added_up
 from site_builder.sources.table import headers
 from site_builder.sources.table.names import region_ids
 from site_builder.sources.table.records import Records, RegionKey
@@ -134,6 +135,7 @@ def _region(
         imported=series.imported,
         parts=parts,
         sure_zeros=series.sure_zeros,
+        releases=series.releases,
     )
 
 
@@ -150,4 +152,6 @@ def _sum(regions: Sequence[Region]) -> Series:
 
     imported = None if regions[0].imported is None else added("imported")
     deaths = None if regions[0].deaths is None else added("deaths")
-    return Series(start, added("reported"), imported, deaths, None)
+    histories = [region.releases for region in regions if region.releases is not None]
+    releases = added_up(histories) if histories else None
+    return Series(start, added("reported"), imported, deaths, None, releases)

@@ -1,6 +1,7 @@
 """Whether a table's rows are days or weeks. A week, or a month, is never read as a day."""
 
 from datetime import date
+from typing import get_args
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from site_builder.arrays import Ints
 from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.table import headers
-from site_builder.sources.table.options import TableOptions, option
+from site_builder.sources.table.options import TableOptions, Weekday, option
 from site_builder.sources.table.records import Records
 
 _MONDAY = 0
@@ -37,6 +38,22 @@ def week_ends(records: Records, date_name: str, where: str, options: TableOption
     return records.day + 6 if starts else records.day
 
 
+def without_running_week(records: Records, weekday: Weekday, seen: date, where: str) -> Records:
+    """Drop the newest week if it was not over at the latest release before the file was ``seen``.
+
+    That the week is over by now is not enough: the file stays as it is until the next release.
+    """
+    release = seen.toordinal() - (seen.weekday() - get_args(Weekday).index(weekday)) % 7
+    newest = int(records.day.max())
+    if newest <= release or newest == records.day.min():
+        return records
+    note(
+        f"{where}: the week to {date.fromordinal(newest)} was not over at the release of "
+        f"{date.fromordinal(release)}, so it is left out."
+    )
+    return records.keep(records.day < newest)
+
+
 def _date_starts_week(first: date, date_name: str, options: TableOptions) -> bool:
     if options.week_date:
         return options.week_date == "start"
@@ -46,7 +63,7 @@ def _date_starts_week(first: date, date_name: str, options: TableOptions) -> boo
 
 
 def _refuse_sparse(days: Ints, gaps: Ints, where: str, options: TableOptions) -> None:
-    if options.line_list or not gaps.size:
+    if options.line_list or options.report_date_column or not gaps.size:
         return
     usual = float(np.median(gaps))
     monthly = gaps.size > 1 and gaps.min() >= 28 and usual <= 31

@@ -5,9 +5,10 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.arrays import Bools, Floats, Ints
+from site_builder.arrays import Bools, Floats
 from site_builder.errors import InputError
 from site_builder.progress import note
+from site_builder.sources.releases import Releases
 from site_builder.sources.table.limits import MOST_REGION_DAYS
 from site_builder.sources.table.options import TableOptions, option
 from site_builder.sources.table.records import Records, RegionKey
@@ -22,16 +23,17 @@ class Series:
     imported: Floats | None
     deaths: Floats | None
     sure_zeros: Bools | None
+    releases: Releases | None = None
 
 
 def gather_series(
-    records: Records, week_ends: Ints | None, where: str, options: TableOptions, today: date
+    records: Records, weekly: bool, reach: int, where: str, options: TableOptions, today: date
 ) -> dict[RegionKey, Series]:
-    step = 1 if week_ends is None else 7
-    days = records.day if week_ends is None else week_ends
-    first_day = int(days.min())
-    period = (days - first_day) // step
-    shape = (len(records.keys), int(period.max()) + 1)
+    """Weeks are dated by their last days. Up to ``reach``, a day without a row is absent."""
+    step = 7 if weekly else 1
+    first_day = int(records.day.min())
+    period = (records.day - first_day) // step
+    shape = (len(records.keys), max(int(period.max()), (reach - first_day) // step) + 1)
     if shape[0] * shape[1] * step > MOST_REGION_DAYS:
         raise InputError(
             f"{where}: {shape[0]:,} regions over {shape[1] * step:,} days are over the limit of "
@@ -41,7 +43,7 @@ def gather_series(
     listed, absent = np.zeros(shape, dtype=np.bool_), np.ones(shape, dtype=np.bool_)
     listed.ravel()[slot] = True
     absent.ravel()[slot[~records.blank]] = False
-    absent_is_zero = (options.absent or ("zero" if options.line_list else "unknown")) == "zero"
+    absent_is_zero = options.absent_is_zero
 
     def table(values: Floats) -> Floats:
         summed = np.bincount(slot, values, shape[0] * shape[1]).astype(np.float64).reshape(shape)
@@ -57,7 +59,7 @@ def gather_series(
         raise InputError(f"{where}: every count is empty. Check {option('count_column')}.")
     if not options.cumulative:
         _mention_if_cumulative(cases, where)
-    if not options.absent and not options.line_list and not options.cumulative:
+    if not options.absent and not absent_is_zero and not options.cumulative:
         _mention_if_zeros_are_left_out(cases, absent, where)
     periods = _periods_so_far(cases, first_day, step, where, today)
 
@@ -71,7 +73,7 @@ def gather_series(
                 return None
             counts = values[region, kept]
             if options.cumulative:
-                counts = _differences(counts, step, absent[region, kept] & absent_is_zero)
+                counts = differences(counts, step, absent[region, kept] & absent_is_zero)
             elif step == 1:
                 counts = _with_weekly_stretches(counts)
             return _on_last_days(counts, step)
@@ -119,7 +121,7 @@ def _on_last_days(counts: Floats, step: int) -> Floats:
     return days
 
 
-def _differences(totals: Floats, step: int, unchanged: Bools) -> Floats:
+def differences(totals: Floats, step: int, unchanged: Bools) -> Floats:
     """New cases from running totals. A rise after a short gap is a catch-up, to be spread."""
     new = np.where(unchanged, 0.0, np.nan)
     known = np.flatnonzero(~np.isnan(totals))
