@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
@@ -20,9 +20,13 @@ from pydantic import (
 )
 
 from site_builder.errors import InputError
+from site_builder.progress import note
 from site_builder.sources.catalogue import Feed, feeds
 from site_builder.sources.catalogue.diseases import diseases, preset
-from site_builder.sources.table.options import TableOptions
+from site_builder.sources.fetch.download import is_url
+from site_builder.sources.freshness import ARCHIVE_AFTER_DAYS
+from site_builder.sources.places import countries
+from site_builder.sources.table.options import TableOptions, option_values
 from site_builder.sources.table.text import decode
 from site_builder.spelling import nearest
 
@@ -32,10 +36,6 @@ LanguageCode = Literal["en", "de", "it"]
 _FOLDERS_OF_THE_SITE = {"data", "static", "figures", "en", "de", "it"}
 _TABLE = "table"
 _OPTIONS = [option.name for option in fields(TableOptions)]
-
-
-def is_url(location: object) -> bool:
-    return isinstance(location, str) and location.lower().startswith(("http://", "https://"))
 
 
 def _url(text: str) -> str:
@@ -53,6 +53,15 @@ def _weights_as_text(value: object) -> object:
     return ",".join(map(str, value)) if isinstance(value, list) else value
 
 
+def _month_and_day(text: object) -> tuple[int, int]:
+    try:
+        day = date.fromisoformat(f"2000-{text}")
+    except ValueError:
+        raise ValueError('expected a month and a day, such as "05-01"') from None
+    return day.month, day.day
+
+
+_DayOfYear = Annotated[tuple[int, int], BeforeValidator(_month_and_day)]
 _File = Annotated[Path, AfterValidator(_beside_config)]
 _Url = Annotated[str, AfterValidator(_url)]
 _Delay = Annotated[str, BeforeValidator(_weights_as_text)]
@@ -125,7 +134,14 @@ class SourceSettings(_Section):
     credit: str | None = None
     disease: str | None = None
     measure: Literal["cases", "admissions", "detections", "deaths"] = "cases"
+    note: str = ""
+    atom_id: str | None = None
+    optional: bool = False
     archive: bool = False
+    patience_days: _Days | None = None
+    archive_after_days: Annotated[int, Field(ge=0, strict=True)] = ARCHIVE_AFTER_DAYS
+    off_season: tuple[_DayOfYear, _DayOfYear] | None = None
+    comparable_from: date | None = None
     generation_time: _Delay
     generation_time_sd_mean: Annotated[float, Field(ge=0)] | None = None
     delay_days: _Days = 0
@@ -185,10 +201,17 @@ class TableSettings(SourceSettings):
 
     @classmethod
     def _nested(cls, values: dict[str, Any]) -> dict[str, Any]:
-        options = {key: value for key, value in values.items() if key in _OPTIONS}
-        if not isinstance(options.get("region_column", []), list):
-            options["region_column"] = [options["region_column"]]
+        options = option_values(values)
         return {key: values[key] for key in values if key not in options} | {"options": options}
+
+    @field_validator("options")
+    @classmethod
+    def _country_and_second_file(cls, options: TableOptions, info: ValidationInfo) -> TableOptions:
+        if options.country and options.country.lower() not in countries():
+            raise ValueError(f'country: found {options.country!r}. Give a code such as "DE"')
+        if options.regions_file is None or is_url(options.regions_file):
+            return options
+        return replace(options, regions_file=str(_beside_config(Path(options.regions_file), info)))
 
     @field_validator("boundaries")
     @classmethod
@@ -222,7 +245,7 @@ def load_settings(path: Path | None) -> Settings:
         return _settings({}, Path("atlas.toml"))
     path = path or Path("atlas.toml")
     try:
-        return _settings(tomllib.loads(decode(path.read_bytes(), str(path))), path)
+        values = tomllib.loads(decode(path.read_bytes(), str(path)))
     except OSError as error:
         raise InputError(
             f"{path}: {error.strerror}. Name an atlas.toml, or make one with 'rt-atlas init DIR'."
@@ -232,6 +255,13 @@ def load_settings(path: Path | None) -> Settings:
             f'{path}: not valid TOML: {error}. Text needs straight quotes, as in title = "Flu", '
             "and paths need forward slashes."
         ) from None
+    settings = _settings(values, path)
+    if not values.get("sources"):
+        note(
+            f"Warning: {path} names no source, so the built-in ones are downloaded: "
+            f"{', '.join(settings.sources)}. To use your own, add a section such as [sources.flu]."
+        )
+    return settings
 
 
 def demo_settings() -> Settings:
@@ -271,6 +301,8 @@ def _source(source_id: str, section: dict[str, Any], path: Path) -> SourceSettin
         given = {"kind": _TABLE} | section
     else:
         given = {"kind": feed.kind, **feed.settings, **section}
+        if "path" in section and "url" not in section:  # a copy of the feed's file
+            given.pop("url", None)
     model = SourceSettings if feed and feed.reader else TableSettings
     return _validated(model, _with_preset(given), path, place)
 
@@ -284,7 +316,9 @@ def _with_preset(given: dict[str, Any]) -> dict[str, Any]:
 
 def _implied_kind(source_id: str, section: dict[str, Any]) -> str:
     """A section that names a file is a table, so that a new feed never takes over a user's id."""
-    return _TABLE if "path" in section or "url" in section else source_id
+    if "path" in section or "url" in section:
+        return _TABLE
+    return next((kind for kind, feed in feeds().items() if feed.id == source_id), source_id)
 
 
 def _validated(model: type[_Model], values: dict[str, Any], path: Path, place: str) -> _Model:

@@ -4,7 +4,7 @@ name: Daily site
 
 on:
   schedule:
-    - cron: "23 6 * * *" # UTC; the Robert Koch Institute publishes at about 05:35
+    - cron: "23 8 * * *" # UTC; the Robert Koch Institute publishes at about 06:30 in winter
   push:
     branches: [main]
   workflow_dispatch:

@@ -8,18 +8,13 @@ from site_builder.analysis.holidays import check_calendar
 from site_builder.analysis.model import Rules
 from site_builder.arrays import Bools, Floats
 from site_builder.config import Exclusion, SourceSettings, TableSettings
-from site_builder.delay_spec import DelayReader
 from site_builder.errors import InputError
 from site_builder.rt.generation_time import generation_time
+from site_builder.rt.headline.timing import DELAY, delay_with_mean
 from site_builder.rt.model import Assumptions
 from site_builder.severity.delays.distributions import death_delay
 from site_builder.sources.model import Event, Region, Source
 from site_builder.spelling import nearest
-
-_WIDEST_DELAY_SD = 30  # days; keeps the tail of the longest delay_days within what can be read
-_DELAY = DelayReader(
-    "Delay", "Use gamma:MEAN,SD in days (gamma:7,3.5), or the weights of days 0, 1, ..."
-)
 
 
 def assumptions_for(settings: SourceSettings, source: Source) -> Assumptions:
@@ -38,8 +33,7 @@ def delay_weights(spec: str | None, mean_days: int) -> Floats | None:
     """The delay from infection to report. Of a mean alone, the sd is taken to be half."""
     if spec is None and mean_days == 0:
         return None
-    sd = min(mean_days / 2, _WIDEST_DELAY_SD)
-    return _DELAY.from_day_zero(f"gamma:{mean_days},{sd}" if spec is None else spec)
+    return delay_with_mean(mean_days) if spec is None else DELAY.from_day_zero(spec)
 
 
 def death_delay_for(settings: SourceSettings, source: Source) -> Floats | None:

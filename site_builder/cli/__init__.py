@@ -8,7 +8,18 @@ import click
 
 from site_builder.errors import AtlasError
 
-_COMMANDS = ("build", "serve", "init", "estimate", "forecast", "dispersion", "ifr", "validate")
+_COMMANDS = (
+    "build",
+    "serve",
+    "init",
+    "sources",
+    "estimate",
+    "nowcast",
+    "forecast",
+    "dispersion",
+    "ifr",
+    "validate",
+)
 
 
 class _Commands(click.Group):

@@ -18,7 +18,7 @@ _PATH = click.Path(path_type=Path)
 @click.option("--demo", is_flag=True, help="Build a simulated country; needs no network.")
 @click.option("--only", metavar="ID,...", help="Build these sources alone, such as rki,jhu.")
 @click.option(
-    "--as-of", type=click.DateTime(["%Y-%m-%d"]), metavar="DATE", help="Cut the data at this date."
+    "--as-of", type=click.DateTime(["%Y-%m-%d"]), metavar="DATE", help="Show the data of this day."
 )
 @click.option("--mirror", metavar="DIR|URL", help="Stands in for raw.githubusercontent.com.")
 @click.option("--cache", type=_PATH, metavar="DIR", help="Where downloads are kept.")

@@ -23,7 +23,7 @@ from site_builder.sources.model import Region
 def build_site(request: BuildRequest) -> None:
     settings, report = settings_for(request), JobReport()
     with staged(request.out) as site:
-        sources = prepare(settings, request, report)
+        sources, missing = prepare(settings, request, report)
         build, data = Build(settings, sources, request, report), site / "data"
         for prepared in sources:
             (data / prepared.source.id).mkdir(parents=True)
@@ -31,10 +31,10 @@ def build_site(request: BuildRequest) -> None:
         findings, menu = _run_topics(build, data)
         everything = [_results(prepared, findings, data, build) for prepared in sources]
         data_files.write_index(data / "regions.json", everything)
-        write_pages(site, settings, everything, menu, request.today)
+        write_pages(site, settings, everything, menu, request.today, request.as_of, missing)
     if warning := size_warning(request.out):
         report.record(warning)
-    report.write_summary([prepared.source for prepared in sources])
+    report.write_summary([prepared.source for prepared in sources], [each.id for each in missing])
 
 
 def _run_topics(build: Build, data: Path) -> tuple[dict[str, Any], list[MenuEntry]]:

@@ -17,17 +17,19 @@ from site_builder.config import (
     SourceSettings,
     TableSettings,
     demo_settings,
-    is_url,
     load_settings,
 )
-from site_builder.errors import AtlasError, InputError
+from site_builder.errors import AtlasError, InputError, SourceError
+from site_builder.messages import translatable
 from site_builder.pipeline.report import JobReport
 from site_builder.pipeline.request import BuildRequest
 from site_builder.pipeline.table_source import read_source
 from site_builder.progress import step
+from site_builder.render.kit.standing import Missing, rank
 from site_builder.sources.as_of import cut
 from site_builder.sources.catalogue import read_feed, read_shapes
-from site_builder.sources.fetch.download import Downloader
+from site_builder.sources.fetch.download import Downloader, is_url
+from site_builder.sources.freshness import judged
 from site_builder.sources.model import Source
 from site_builder.sources.shapes.boundaries import Boundaries, from_geojson
 from site_builder.sources.table.grid import load
@@ -61,34 +63,80 @@ def settings_for(request: BuildRequest) -> Settings:
     )
 
 
-def prepare(settings: Settings, request: BuildRequest, report: JobReport) -> list[Prepared]:
-    """Read all sources before any is estimated, so that a failure comes early."""
+def prepare(
+    settings: Settings, request: BuildRequest, report: JobReport
+) -> tuple[list[Prepared], list[Missing]]:
+    """Read all sources before any is estimated, so that a failure comes early.
+
+    Live sources come first. The optional ones that could not be had are listed apart.
+    """
     downloader = Downloader(request.cache, request.mirror, request.offline, request.accept_shrunk)
-    sources = []
+    sources, missing, errors = [], [], []
     for source_id, own in settings.sources.items():
-        source = _read(source_id, own, request, downloader)
-        events = events_for(own, source)
-        source = replace(source, events=events, disease=own.disease, measure=own.measure)
-        # Settings may name regions that start after --as-of, so they are matched before the cut.
-        exclusions = exclusions_by_region(own, source)
-        boundaries = _boundaries(source, own, downloader, report)
-        if request.as_of:
-            source = cut(source, request.as_of)
+        whole = None
+        try:
+            whole = _described(_read(source_id, own, request, downloader), own)
+            source = cut(whole, request.as_of) if request.as_of else whole
+        except AtlasError as error:
+            if not own.optional or len(settings.sources) == 1:
+                raise
+            report.warn(f"{source_id} is left out: {error}")
+            errors.append(error)
+            missing.append(_missing(source_id, own, error, was_read=whole is not None))
+            continue
+        source = judged(source, request.as_of or request.today, own.archive_after_days)
         for problem in source.problems:
             report.record(f"{source_id}: {problem}")
-        assumptions, delay = assumptions_for(own, source), death_delay_for(own, source)
+        if source.status == "stale" and not source.problems:
+            report.warn(f"{source_id}: the publisher has added nothing since {source.last_date}.")
+        # Settings may name regions that start after --as-of, so they are matched before the cut.
+        exclusions = exclusions_by_region(own, whole)
+        boundaries = _boundaries(whole, own, downloader, report)
+        assumptions = assumptions_for(own, source)
+        delay = death_delay_for(own, source) if source.measure == "cases" else None
         rules = rules_for(own, source, exclusions, request.raw)
         with step(f"{source_id}: reading and repairing {len(source.places):,} regions"):
             dataset = repair_source(source, rules, assumptions)
         sources.append(Prepared(dataset, own, delay, exclusions, boundaries))
-    return sources
+    if not sources:
+        raise errors[0]
+    return sorted(sources, key=lambda each: rank(each.source)), missing
+
+
+def _described(source: Source, settings: SourceSettings) -> Source:
+    return replace(
+        source,
+        events=events_for(settings, source),
+        disease=settings.disease,
+        measure=settings.measure,
+        patience_days=settings.patience_days,
+        off_season=settings.off_season,
+        built_in=settings.feed is not None,
+        note=settings.note,
+        see_also=settings.feed.see_also if settings.feed else {},
+        comparable_from=settings.comparable_from,
+    )
+
+
+def _missing(
+    source_id: str, settings: SourceSettings, error: AtlasError, *, was_read: bool
+) -> Missing:
+    """The error itself is for the operator alone, as it can hold paths and private addresses."""
+    if was_read:
+        reason = translatable("It had no data yet on that day.")
+    elif isinstance(error, SourceError):
+        reason = translatable("Its file could not be downloaded, and there is no earlier copy.")
+    else:
+        reason = translatable("Its file could not be read as the table that was expected.")
+    url = settings.feed.homepage if settings.feed else None
+    return Missing(source_id, settings.name or source_id, settings.credit or "", url, reason)
 
 
 def _read(
     source_id: str, settings: SourceSettings, request: BuildRequest, downloader: Downloader
 ) -> Source:
     if isinstance(settings, TableSettings):
-        return read_source(source_id, settings, downloader, request.today)
+        return read_source(source_id, settings, downloader, request.today, request.as_of)
     source = read_feed(settings.kind, downloader, request.today, request.seed % 2**32)
     name, credit = settings.name or source.name, settings.credit or source.credit
     status = "archive" if settings.archive and source.status == "live" else source.status

@@ -28,12 +28,17 @@ class JobReport:
     def attempt(self, what: str, work: Callable[[], _Result]) -> _Result | None:
         return attempt(what, work, self.warn)
 
-    def write_summary(self, sources: Sequence[Source]) -> None:
+    def write_summary(self, sources: Sequence[Source], missing: Sequence[str] = ()) -> None:
         path = os.environ.get("GITHUB_STEP_SUMMARY")
         if not path:
             return
         lines = ["## Rt Atlas", "", "| Source | Status | Data to | Regions |", "|---|---|---|---|"]
-        lines += [f"| {s.id} | {s.status} | {s.last_date} | {len(s.places):,} |" for s in sources]
+        for source in sources:
+            status = source.status + (", out of season" if source.out_of_season else "")
+            lines.append(
+                f"| {source.id} | {status} | {source.last_date} | {len(source.places):,} |"
+            )
+        lines += [f"| {source_id} | missing | | |" for source_id in missing]
         lines += ["", *(f"- :warning: {_as_markdown(text)}" for text in sorted(self.problems))]
         try:
             with Path(path).open("a", encoding="utf-8") as file:

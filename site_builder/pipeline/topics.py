@@ -83,9 +83,13 @@ def _forecasts(build: Build) -> list[forecasts.Forecasts]:
 
 def _superspreading(build: Build) -> list[superspreading.Superspreading]:
     seed, jobs = build.request.seed, build.request.jobs
-    return _each_source(
-        build, "dispersion", lambda each: superspreading.analyse(each.dataset, seed, jobs)
-    )
+
+    def analyse(each: Prepared) -> superspreading.Superspreading | None:
+        if each.source.measure != "cases":  # a small and unknown share of infections
+            return None
+        return superspreading.analyse(each.dataset, seed, jobs)
+
+    return _each_source(build, "dispersion", analyse)
 
 
 def _severity(build: Build) -> severity.Severity:

@@ -56,7 +56,7 @@ def cut(source: Source, as_of: date) -> Source:
 
 
 def _as_released(region: Region, as_of: date) -> Region:
-    """Its counts of that day, up to the last date that had one. The caller cuts the other series."""
+    """Its counts of that day, up to the last date that had one. The caller cuts its deaths."""
     if region.releases is None:
         return region
     releases = region.releases.until(as_of)

@@ -1,6 +1,7 @@
 """What every source is read into: regions and their counts, as published."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Literal
@@ -79,6 +80,12 @@ class Source:
     release_dates: tuple[date, ...] = ()  # ascending; each region has the releases' changes
     # After --as-of without releases: how many days of later reports the counts already hold.
     hindsight_days: int = 0
+    patience_days: int | None = None  # the age of ``last_date`` that is still normal
+    off_season: tuple[tuple[int, int], tuple[int, int]] | None = None  # first and last month, day
+    built_in: bool = False  # its name, note and regions are ours, to be translated
+    note: str = ""  # for readers
+    see_also: Mapping[str, str] = field(default_factory=dict)  # by place, a better kind of feed
+    comparable_from: date | None = None  # earlier counts say nothing of what is high today
 
     @cached_property
     def by_id(self) -> dict[str, Region]:

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import textwrap
+from datetime import date
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -49,7 +50,7 @@ def project(tmp_path_factory):
 
 def test_the_sample_is_read_and_marked_as_simulated(project, tmp_path):
     ((key, settings),) = load_settings(project / "atlas.toml").sources.items()
-    source = read_source(key, settings, Downloader(tmp_path))
+    source = read_source(key, settings, Downloader(tmp_path), date.today())
     assert (source.status, len(source.places)) == ("simulated", 6)
 
 

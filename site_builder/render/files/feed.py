@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 
 from site_builder.analysis.results import Results
+from site_builder.config import TableSettings
 from site_builder.render.kit.page import PageWriter
 from site_builder.render.kit.wording import distinct_names
 from site_builder.rt.trend import Trend
@@ -28,7 +29,7 @@ class _Change:
 def write_feed(writer: PageWriter, results: Results) -> None:
     language, frame, source = writer.language, writer.frame, results.source
     _ = language.gettext
-    identity = f"{frame.base_url or frame.title}/{language.code}/{source.id}"
+    identity = f"{_identity(frame.title, results)}/{language.code}/{source.id}"
     entries = []
     for day, changes in sorted(_changes(results).items(), reverse=True)[:_MOST_ENTRIES]:
         shown = changes[:_MOST_PLACES]
@@ -60,6 +61,17 @@ def write_feed(writer: PageWriter, results: Results) -> None:
         else "",
     )
     writer.write_text(f"{source.id}/feed.xml", text)
+
+
+def _identity(title: str, results: Results) -> str:
+    """What tells this feed from those of other sites, and stays when the site moves."""
+    settings = results.prepared.settings
+    if settings.atom_id:
+        return settings.atom_id
+    origin = settings.kind
+    if isinstance(settings, TableSettings) and settings.feed is None:
+        origin = settings.path.name if settings.path else str(settings.url).partition("?")[0]
+    return "/".join([title, origin, settings.name or "", settings.credit or ""])
 
 
 def _changes(results: Results) -> dict[date, list[_Change]]:

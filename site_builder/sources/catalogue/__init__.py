@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
 from importlib import import_module
@@ -34,6 +34,7 @@ class Feed:
     reader: str | None = None
     files: Mapping[str, str] = field(default_factory=dict)
     shapes_credit: str = ""
+    see_also: Mapping[str, str] = field(default_factory=dict)  # by place, a better kind of feed
 
 
 def feeds() -> Mapping[str, Feed]:
@@ -53,11 +54,29 @@ def _load(folder: Path) -> Mapping[str, Feed]:
 def read_feed(
     kind: str, downloader: "Downloader", today: date | None = None, seed: int = 0
 ) -> "Source":
-    """Run a feed's reader. A simulation gets the date and the seed in place of downloads."""
+    """Read a feed as published. A simulation gets the date and the seed in place of downloads."""
     feed = feeds()[kind]
     if feed.simulated:
         return cast("Source", _reader(feed).simulate(feed, seed, today or date.today()))
+    if feed.reader is None:
+        return _read_table(feed, downloader, today or date.today())
     return cast("Source", _reader(feed).read(feed, downloader))
+
+
+def _read_table(feed: Feed, downloader: "Downloader", today: date) -> "Source":
+    from site_builder.sources.table.options import TableOptions, option_values
+    from site_builder.sources.table.source import table_source
+
+    keys = feed.settings
+    options = TableOptions(**option_values(keys))
+    source = table_source(feed.id, keys["name"], keys["url"], options, downloader, today)
+    return replace(
+        source,
+        credit=keys["credit"],
+        url=feed.homepage,
+        disease=keys.get("disease"),
+        measure=keys.get("measure", "cases"),
+    )
 
 
 def read_shapes(kind: str, source: "Source", downloader: "Downloader") -> "Boundaries":

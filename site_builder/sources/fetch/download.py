@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Generic, TypeVar
 from urllib.parse import unquote
@@ -31,6 +31,11 @@ _WAYS_OUT = (
 class Fetched(Generic[_T]):
     value: _T
     problem: str | None = None  # why the last good copy had to stand in
+    since: date | None = None  # the day of the download, if the file is one that was cached
+
+
+def is_url(location: object) -> bool:
+    return isinstance(location, str) and location.lower().startswith(("http://", "https://"))
 
 
 class Downloader:
@@ -55,18 +60,23 @@ class Downloader:
         self._client = Client(patience or Patience())
 
     def fetch(
-        self, url: str, parse: Callable[[bytes], _T], rows: Callable[[_T], int] | None = None
+        self,
+        url: str,
+        parse: Callable[[bytes], _T],
+        rows: Callable[[_T], int] | None = None,
+        may_shrink: Callable[[_T, _T], bool] | None = None,
     ) -> Fetched[_T]:
         """Download and parse a file. It is good if ``parse`` raises no AtlasError.
 
-        ``rows`` counts the records of a format in which they are not lines.
+        ``rows`` counts the records of a format in which they are not lines. ``may_shrink`` gets
+        the last good copy and a much smaller download, and can let that pass.
         """
         origin, entry = self._route(url)
         if self._offline and entry:
-            return Fetched(self._from_cache(url, entry, parse))
+            return self._from_cache(url, entry, parse)
         last = entries.load(entry) if entry else None
         try:
-            return Fetched(self._renew(origin, entry, last, parse, rows))
+            return self._renew(origin, entry, last, parse, rows, may_shrink)
         except AtlasError as error:
             return _fall_back(url, origin, last, parse, error)
 
@@ -88,7 +98,7 @@ class Downloader:
             return origin, None
         return origin, self._cache / f"mirror-{entries.key(str(self._mirror))}" / name
 
-    def _from_cache(self, url: str, entry: Path, parse: Callable[[bytes], _T]) -> _T:
+    def _from_cache(self, url: str, entry: Path, parse: Callable[[bytes], _T]) -> Fetched[_T]:
         candidates = [entry]
         if self._mirror is None:
             mirrored = self._cache.glob(f"mirror*/{entry.name}")
@@ -102,7 +112,7 @@ class Downloader:
             )
         note(f"Offline: using the copy of {copy.downloaded:%Y-%m-%d} from {copy.origin}")
         try:
-            return parse(copy.body)
+            return Fetched(parse(copy.body), since=copy.downloaded.date())
         except SourceError as error:
             raise SourceError(f"{copy.origin}, cached: {error}. Build without --offline.") from None
 
@@ -113,26 +123,29 @@ class Downloader:
         last: Copy | None,
         parse: Callable[[bytes], _T],
         count_rows: Callable[[_T], int] | None,
-    ) -> _T:
+        may_shrink: Callable[[_T, _T], bool] | None,
+    ) -> Fetched[_T]:
         same = last if last and last.origin == _shown(origin) else None
         reply = self._read(origin, same.etag if same else None)
         if same and (reply.body is None or (reply.body, reply.etag) == (same.body, same.etag)):
-            return parse(same.body)
+            return Fetched(parse(same.body), since=same.downloaded.date())
         body = reply.body or b""
         _refuse_placeholders(body)
         value = parse(body)
         rows = count_rows(value) if count_rows else _lines(body)
-        if last and _has_shrunk(last.rows, rows) and not self._accept_shrunk:
+        if last and has_shrunk(last.rows, rows) and not self._accept_shrunk:
             # New settings may have changed what counts as a row, so count the old copy anew.
             before = _recount(last, parse, count_rows) if count_rows else last.rows
-            if _has_shrunk(before, rows):
+            if has_shrunk(before, rows) and not (
+                may_shrink and may_shrink(parse(last.body), value)
+            ):
                 raise SourceError(
                     f"the file shrank from {before:,} rows to {rows:,} "
                     "(if that is right, build once with --accept-shrunk)"
                 )
         if entry:
             entries.save(entry, Copy(body, _shown(origin), datetime.now(UTC), reply.etag, rows))
-        return value
+        return Fetched(value)
 
     def _read(self, origin: str | Path, etag: str | None) -> Reply:
         if isinstance(origin, str):
@@ -144,7 +157,7 @@ class Downloader:
 
 
 def _located(mirror: str) -> str | Path:
-    if mirror.lower().startswith(("http://", "https://")):
+    if is_url(mirror):
         return mirror.rstrip("/")
     folder = Path(mirror).expanduser()
     if not folder.is_dir():
@@ -174,7 +187,7 @@ def _fall_back(
         else:
             problem = f"{found}. Using the last good copy, of {last.downloaded:%Y-%m-%d}."
             note(f"Warning: {problem}")
-            return Fetched(value, problem)
+            return Fetched(value, problem, last.downloaded.date())
     if isinstance(error, SourceError):
         raise SourceError(f"{found}, and no good copy is cached. {_WAYS_OUT}") from None
     raise error
@@ -191,7 +204,7 @@ def _refuse_placeholders(body: bytes) -> None:
         raise SourceError("found an HTML page in place of the file")
 
 
-def _has_shrunk(before: int, now: int) -> bool:
+def has_shrunk(before: int, now: int) -> bool:
     return now < (1 - _MOST_ROWS_LOST) * before
 
 

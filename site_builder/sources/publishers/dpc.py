@@ -26,6 +26,11 @@ _AREAS = {
 _AREA_OF = {code: area for area, (_, codes) in _AREAS.items() for code in codes}
 # Bolzano and Trento report as regions, though many rows file them under Trentino-Alto Adige (04).
 _AUTONOMOUS = {"021": "21", "022": "22"}
+_ISO_CODES = {
+    "01": "21", "02": "23", "03": "25", "05": "34", "06": "36", "07": "42", "08": "45",
+    "09": "52", "10": "55", "11": "57", "12": "62", "13": "65", "14": "67", "15": "72",
+    "16": "75", "17": "77", "18": "78", "19": "82", "20": "88", "21": "bz", "22": "tn",
+}  # fmt: skip
 _FIRST_CODE_OF_NO_PLACE = 879  # from here on: cases from outside a region, or not yet assigned
 
 
@@ -75,6 +80,7 @@ def _parse_nation(data: bytes, people: dict[str, float]) -> Region:
         population=inhabitants(sum(people.values())),
         deaths=increments(columns.daily("deceduti", "data").series[""]),
         country_code="IT",
+        place="it",
     )
 
 
@@ -93,6 +99,7 @@ def _parse_regions(data: bytes, people: dict[str, float]) -> list[Region]:
             cases.series[code],
             population=inhabitants(people.get(_region_id(code))),
             deaths=increments(deaths.series[code]),
+            place=f"it-{_ISO_CODES[_region_id(code)]}",
         )
         for code, name in sorted(columns.last_text("denominazione_regione", by).items())
     ]

@@ -87,7 +87,11 @@ def read(feed: Feed, downloader: Downloader) -> Source:
         world_parts += [country] if country.parts else [country, *inner]
     world = summed("world", translatable("World"), None, "world", world_parts)
     problems = problems_of(cases, deaths, lookup)
-    return source_of(feed, (world, *countries, *within), problems)
+    regions = (
+        replace(region, place=region.country_code.lower() if region.country_code else None)
+        for region in (world, *countries, *within)
+    )
+    return source_of(feed, tuple(regions), problems)
 
 
 def shapes(feed: Feed, source: Source, downloader: Downloader) -> Boundaries:

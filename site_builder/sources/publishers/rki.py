@@ -12,6 +12,7 @@ from site_builder.progress import note
 from site_builder.sources.catalogue import Feed
 from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Event, Kind, Region, Source, on_calendar
+from site_builder.sources.places import find_place, placed
 from site_builder.sources.publishers.published import (
     Columns,
     Daily,
@@ -29,6 +30,7 @@ _PROPERTIES = ("ARS", "GEN", "BEZ")  # of a district's shape: its key, its name 
 _DAYS_LATE = 1
 _ALL_AGES = "00+"
 _BERLIN = "11000"
+_NO_PLACES = ("17000", "u")  # cases of no known district, which the nation's own file counts
 _MERGED = {"16056": "16063"}  # Eisenach joined the Wartburgkreis in 2021
 _CITY_TITLES = ("Kreisfreie Stadt", "Stadtkreis")
 _STATES = {
@@ -70,7 +72,7 @@ def read(feed: Feed, downloader: Downloader) -> Source:
     names = _names(feed.files["shapes"], downloader)
     districts = _districts(local.value, names)
     states = [
-        summed(code, name, "germany", "state", parts)
+        placed(summed(code, name, "germany", "state", parts), find_place(code, "de"))
         for code, name in _STATES.items()
         if (parts := [district for district in districts if district.parent == code])
     ]
@@ -107,6 +109,8 @@ def _parse_nation(data: bytes) -> _Cases:
 
 def _parse_districts(data: bytes) -> _Cases:
     cases = _parse_cases(data, "Landkreis_id")
+    for code in _NO_PLACES:
+        cases.population.pop(code, None)
     for code in cases.population:
         if not re.fullmatch(r"(0?[1-9]|1[0-6])[0-9]{3}", code):
             raise SourceError(f"expected a district's key such as 09162, found {code[:40]!r}")
@@ -149,6 +153,7 @@ def _germany(cases: _Cases, deaths: Daily) -> Region:
         population=inhabitants(cases.population[_ALL_AGES]),
         deaths=on_calendar(deaths.series[""], deaths.start, start, reported.size),
         country_code="DE",
+        place="de",
     )
 
 

@@ -114,6 +114,13 @@ def find_frame(grid: Grid, options: TableOptions) -> Frame:
     return frame
 
 
+def frame_under_first_row(grid: Grid) -> Frame:
+    """A table without dates, whose header cannot be found by them."""
+    if len(grid.codes) < 2:
+        raise InputError(f"{grid.place(0)}: found a header but no rows under it. Add some.")
+    return Frame(grid, 0, np.arange(1, len(grid.codes)))
+
+
 def _find_header(grid: Grid, options: TableOptions) -> tuple[int, tuple[int, ...]]:
     top = [grid.row(row) for row in range(min(len(grid.codes), _ROWS_SEARCHED + 5))]
     filled = [sum(cell != "" for cell in row) for row in top]

@@ -35,9 +35,8 @@ def trace(records: Records, weekly: bool, where: str, options: TableOptions) -> 
     """Follow the records, whose days are the ends of their weeks, through the releases."""
     assert records.published is not None
     dates = np.unique(records.published)
-    if options.report_date_column:
-        if not weekly and (dates.size < 3 or (np.diff(dates) % 7).any()):
-            dates = np.arange(dates[0], dates[-1] + 1)  # a day without reports says so
+    if options.report_date_column and not weekly and (dates.size < 3 or (np.diff(dates) % 7).any()):
+        dates = np.arange(dates[0], dates[-1] + 1)  # a day without reports says so
     # A week that is not over, or an onset that lies ahead, counts from the release after it.
     over = records.day <= dates[-1]
     if not (over & ~records.blank).any():

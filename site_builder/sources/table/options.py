@@ -1,8 +1,8 @@
 """What a user can say about a table. Each field is a key of ``atlas.toml``, and most are flags."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 
@@ -80,11 +80,20 @@ class TableOptions:
     regions_file: str | None = None  # a path or an address: a second table, a row for each region
     key_column: str | None = None  # in that file, what the first table calls the region
     name_column: str | None = None
+    cuts_back: bool = False  # its publisher drops the oldest rows at times
 
     @property
     def absent_is_zero(self) -> bool:
         lists_cases = self.line_list or self.report_date_column
         return (self.absent or ("zero" if lists_cases else "unknown")) == "zero"
+
+
+def option_values(section: Mapping[str, Any]) -> dict[str, Any]:
+    """The options among the keys of a section. One column stands for a list of one."""
+    values = {key.name: section[key.name] for key in fields(TableOptions) if key.name in section}
+    for key in values.keys() & {"region_column", "add_up"}:
+        values[key] = tuple(values[key]) if isinstance(values[key], list) else (values[key],)
+    return values
 
 
 def flag_of(key: str) -> str:

@@ -53,5 +53,5 @@ def parquet_columns(data: bytes, where: str) -> Iterator[tuple[str, list[object]
             yield name, values, coded.indices.to_numpy().astype(np.int64)
     except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
         raise InputError(
-            f"{where}: cannot open this as Parquet ({str(error)[:200]}). Download or write it again."
+            f"{where}: cannot open this as Parquet ({str(error)[:200]}). Fetch or write it again."
         ) from None

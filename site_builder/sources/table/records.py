@@ -166,7 +166,7 @@ def _regions(
 ) -> tuple[list[RegionKey], Ints, Ints]:
     """The regions in sorted order, so that the order of rows does not matter.
 
-    Also each record's index into them, and that of its own area, which may add up to a wider region.
+    Also each record's index into them, and that of its own area, which may be part of one.
     """
     if layout.regions_across:
         found: list[RegionKey] = [(frame.names[column],) for column in layout.counts]

@@ -1,5 +1,6 @@
 """A table's series as regions: side by side for the commands, and as a tree for a site."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
@@ -11,6 +12,7 @@ from site_builder.errors import InputError
 from site_builder.messages import translatable
 from site_builder.progress import note
 from site_builder.sources.model import Region, on_calendar
+from site_builder.sources.places import countries, find_place, placed
 from site_builder.sources.releases import added_up
 from site_builder.sources.table import headers
 from site_builder.sources.table.names import region_ids
@@ -33,16 +35,23 @@ def side_by_side(series: dict[RegionKey, Series]) -> tuple[Region, ...]:
 
 
 def as_tree(
-    series: dict[RegionKey, Series], records: Records, name: str, total: str | None, where: str
+    series: dict[RegionKey, Series],
+    records: Records,
+    name: str,
+    total: str | None,
+    where: str,
+    country: str | None = None,
 ) -> tuple[Region, ...]:
     """Regions under one top region. A parent without rows of its own is the sum of its children."""
     if list(series) == [()]:
-        return (_region("all", name, None, series[()], records.populations.get(())),)
+        alone = _region("all", name, None, series[()], records.populations.get(()))
+        return (replace(alone, place=country and country.lower()),)
     parents = _parents(series, records, total, where)
     within: dict[RegionKey | None, list[RegionKey]] = {}
     for key in sorted(parents):
         within.setdefault(parents[key], []).append(key)
-    ids = region_ids(key or ("all",) for key in parents)
+    ids = _ids(parents, records.names)
+    places = _places(parents, records, country, where)
     reached: set[str] = set()
 
     def grow(key: RegionKey, parent: str | None, depth: int) -> Iterator[Region]:
@@ -53,7 +62,7 @@ def as_tree(
         below = [list(grow(child, own_id, depth + 1)) for child in within.get(key, [])]
         children = [branch[0] for branch in below]
         population = records.populations.get(key)
-        label = key[-1] if key else ALL_REGIONS
+        label = records.names.get(key, key[-1]) if key else ALL_REGIONS
         if key in series:
             region = _region(own_id, label, parent, series[key], population)
             refuse_remainder(region, children, where, row_per_case=records.row_per_case)
@@ -64,7 +73,7 @@ def as_tree(
             yield replace(whole, id=own_id, name=label if key else whole.name, parent=parent)
         else:
             people = [child.population for child in children if child.population]
-            population = sum(people) if len(people) == len(children) else None
+            population = population or (sum(people) if len(people) == len(children) else None)
             parts = tuple(child.id for child in children)
             yield _region(own_id, label, parent, _sum(children), population, parts)
         for branch in below:
@@ -77,7 +86,42 @@ def as_tree(
             f"{where}: following the parents of {' / '.join(lost)!r} leads in a circle. "
             "Correct parent_column."
         )
-    return regions
+    by_id = {ids[key]: place for key, place in places.items()}
+    top, *rest = (placed(region, by_id.get(region.id)) for region in regions)
+    if country and top.place in (None, country.lower()):
+        top = replace(placed(top, country.lower()), name=countries()[country.lower()])
+    elif top.place is None and any(region.kind == "country" for region in rest):
+        top = replace(top, kind="area")
+    return (top, *rest)
+
+
+def _ids(keys: Iterable[RegionKey], names: dict[RegionKey, str]) -> dict[RegionKey, str]:
+    """From the regions' names where these tell them apart, else from their codes."""
+    own = {key or ("all",): key or ("all",) for key in keys}
+    named = {key: (*key[:-1], names.get(key, key[-1])) for key in own}
+    chosen = named if len(set(named.values())) == len(own) else own
+    ids = region_ids(chosen.values())
+    return {key: ids[chosen[key]] for key in own}
+
+
+def _places(
+    parents: dict[RegionKey, RegionKey | None], records: Records, country: str | None, where: str
+) -> dict[RegionKey, str]:
+    """By the column of codes; without one, the regions just below a country go by their names."""
+    texts = {key: text for key, text in records.places.items() if key in parents}
+    if country and not texts:
+        wide = (key for key, up in parents.items() if key and (up is None or parents[up] is None))
+        texts = {key: records.names.get(key, key[-1]) for key in wide}
+    found = {key: place for key, text in texts.items() if (place := find_place(text, country))}
+    unknown = [texts[key] for key in texts if key not in found and parents[key] is not None]
+    if unknown and records.places:
+        note(
+            f"{where}: warning: {len(unknown)} values of place_column, such as {min(unknown)!r}, "
+            "are no country or state. Write ISO 3166 codes such as DE or DE-BY, or set country."
+        )
+    # A state's code beside each of its districts does not make them the state.
+    uses = Counter(found.values())
+    return {key: place for key, place in found.items() if uses[place] == 1}
 
 
 def _childless_total(branches: list[list[Region]]) -> Region | None:

@@ -1,0 +1,68 @@
+"""Countries and their states by their codes or names, as ISO 3166 codes in small letters."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+from site_builder.sources.model import Kind, Region
+from site_builder.sources.table.headers import fold
+
+_NOT_COUNTRIES = {"EU", "EZ", "UN", "QO", "XA", "XB", "ZZ"}
+_OTHER_NAMES = {"czech republic": "cz", "slovak republic": "sk", "turkey": "tr", "uk": "gb"}
+_US_TERRITORIES = {"us-as", "us-gu", "us-mp", "us-pr", "us-vi"}
+_FIPS_ORDER = (
+    "al ak - az ar ca - co ct de dc fl ga - hi id il in ia ks ky la me md ma mi mn ms mo mt ne nv "
+    "nh nj nm ny nc nd oh ok or pa - ri sc sd tn tx ut vt va - wa wv wi wy"
+)
+# The national statistical offices' numbers, from 01 on.
+_NUMBERED = {"de": "sh hh ni hb nw he rp bw by sl be bb mv sn st th", "us": _FIPS_ORDER}
+
+
+@cache
+def countries() -> dict[str, str]:
+    """English names by code."""
+    from babel import Locale
+
+    named = Locale("en").territories.items()
+    return {c.lower(): name for c, name in named if c.isalpha() and c not in _NOT_COUNTRIES}
+
+
+@cache
+def _known(country: str | None) -> dict[str, str]:
+    """Places by what a table may call them. Within the US, Georgia and DE are states."""
+    known = _OTHER_NAMES | {code: code for code in countries()}
+    known |= {fold(name): code for code, name in countries().items()}
+    if country is None:
+        return known
+    import holidays
+
+    known = {text: code for text, code in known.items() if code == country}
+    if country.upper() in holidays.list_supported_countries():
+        calendar = holidays.country_holidays(country.upper())
+        states = {code: code for code in calendar.subdivisions if len(code) <= 3}
+        for text, code in (states | calendar.subdivisions_aliases).items():
+            known[fold(text)] = f"{country}-{code.lower()}"
+    for number, code in enumerate(_NUMBERED.get(country, "").split(), 1):
+        if code != "-":
+            known[str(number)] = known[f"{number:02}"] = f"{country}-{code}"
+    if country == "us":
+        known["72"] = "us-pr"
+    return known
+
+
+def find_place(text: str, country: str | None = None) -> str | None:
+    code = text.strip().lower()
+    if re.fullmatch(r"[a-z]{2}-[a-z0-9]{1,3}", code) and code[:2] in countries():
+        return code
+    place = _known(country and country.lower()).get(fold(code))
+    return f"us-{place}" if f"us-{place}" in _US_TERRITORIES else place
+
+
+def placed(region: Region, place: str | None) -> Region:
+    if place is None:
+        return region
+    kind: Kind = "state" if place[:3] in ("de-", "us-") else region.kind
+    code = None
+    if "-" not in place or place in _US_TERRITORIES:
+        kind, code = "territory" if "-" in place else "country", place[-2:].upper()
+    return replace(region, place=place, kind=kind, country_code=code)

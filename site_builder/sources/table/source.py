@@ -1,0 +1,86 @@
+"""A plain table as the source of a site, whether a user's or the catalogue's."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from site_builder.sources.fetch.download import Downloader, Fetched, has_shrunk, is_url
+from site_builder.sources.model import Source
+from site_builder.sources.table.grid import load
+from site_builder.sources.table.options import TableOptions
+from site_builder.sources.table.reader import Table, parse_frame, read_frame
+from site_builder.sources.table.regions import as_tree
+from site_builder.sources.table.regions_file import described, parse_regions_file
+
+_T = TypeVar("_T")
+_SHORTEST_CUT_BACK_DAYS = 84  # less than this is a fragment, and too little to estimate from
+_LONGEST_REFUSAL_DAYS = 14
+
+
+def table_source(
+    source_id: str,
+    name: str,
+    location: str | Path,
+    options: TableOptions,
+    downloader: Downloader,
+    today: date,
+    as_of: date | None = None,
+) -> Source:
+    second = None
+    if options.regions_file:
+        parse_second = partial(parse_regions_file, where=options.regions_file, options=options)
+        second = _get(options.regions_file, parse_second, downloader).value
+        options = second.without_its_columns(options)
+    where, seen = str(location), min(today, as_of or today)
+
+    def parse(data: bytes, seen: date = seen) -> tuple[Table, bytes]:
+        return read_frame(parse_frame(data, where, options), options, today, seen), data
+
+    def is_cut_back(old: tuple[Table, bytes], new: tuple[Table, bytes]) -> bool:
+        return options.cuts_back and _is_cut_back(old[0], new[0])
+
+    if isinstance(location, Path):
+        fetched = Fetched(parse(load(location)[0]))
+    else:
+        fetched = downloader.fetch(
+            location, parse, lambda read: read[0].records.day.size, is_cut_back
+        )
+    table, data = fetched.value
+    if options.published_on and fetched.since and fetched.since < seen:
+        table, _ = parse(data, fetched.since)  # no later release has replaced it
+    if second:
+        table = described(table, second, options.country)
+    source = Source(
+        source_id,
+        name,
+        "",
+        "live",
+        as_tree(table.series, table.records, name, options.total_region, where, options.country),
+        weekly=table.weekly,
+        release_dates=table.release_dates,
+    )
+    if fetched.problem:
+        return replace(source, status="stale", problems=(fetched.problem,))
+    return source
+
+
+def _get(location: str, parse: Callable[[bytes], _T], downloader: Downloader) -> Fetched[_T]:
+    if is_url(location):
+        return downloader.fetch(location, parse)
+    return Fetched(parse(load(location)[0]))
+
+
+def _is_cut_back(old: Table, new: Table) -> bool:
+    """Whether a smaller file lacks only its oldest rows, or has been kept up as it is for weeks."""
+    before, now = old.records.day, new.records.day
+    if now.max() < before.max() or np.ptp(now) < _SHORTEST_CUT_BACK_DAYS:
+        return False
+    if now.max() - before.max() > _LONGEST_REFUSAL_DAYS:
+        return True
+    recent = before.max() - _SHORTEST_CUT_BACK_DAYS
+    return not has_shrunk(int((before >= recent).sum()), int((now >= recent).sum()))
