@@ -27,7 +27,7 @@ class Faults:
         was, now = np.nan_to_num(before), np.nan_to_num(after)
         larger = np.maximum(was, now)
         second = np.partition(larger, -2, axis=1)[:, -2:-1]
-        towering = larger > _SPIKE_RATIO * second + _SMALLEST_FAULT
+        towering = (larger > _SPIKE_RATIO * second + _SMALLEST_FAULT) & (second > 0)
         collapsed = was > _COLLAPSE_RATIO * now + _SMALLEST_FAULT
         old = slice(self._old + max(gap - 1, 0), None)
         rewritten = self._rewritten(was[:, old], now[:, old], max(gap, 1))

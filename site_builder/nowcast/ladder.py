@@ -8,12 +8,14 @@ difference corrects a count, and their sum says how unsettled it is.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from site_builder.arrays import Floats
 from site_builder.nowcast.triangle import Release
 
 # Half-lives in periods, by the days in a period. The pattern over delays and weekdays changes
-# more slowly than its level.
+# more slowly than its level. These and the weights below were chosen on seven sets of German and
+# US releases (docs/nowcast.md). Halving or doubling one moved their WIS by a few percent.
 _LEVEL_HALF_LIFE = {1: 6.0, 7: 12.0}
 _PATTERN_HALF_LIFE = {1: 112.0, 7: 16.0}
 
@@ -23,6 +25,7 @@ _REGION_WEIGHT = 200.0  # a region's step, towards that of all regions times its
 _LATENESS_WEIGHT = 20.0  # a region's lateness, towards 1
 _PRIOR_RELEASES = 1.5  # and that of the stated completeness, in releases
 
+_FIRST_GUESS = 0.01  # of the first step, where nothing else says how to share a change
 _LARGEST_STEP = 0.999
 _TINY = 1e-9
 
@@ -31,8 +34,10 @@ _TINY = 1e-9
 class Steps:
     """By region, weekday of the count and delay: the logs of the growth that is still to come."""
 
-    net: Floats
-    gross: Floats  # if withdrawals counted as additions
+    # In single precision, since those of many releases are remembered.
+    net: NDArray[np.float32]
+    gross: NDArray[np.float32]  # if withdrawals counted as additions
+    learned: float  # how far they rest on releases, rather than on the stated completeness
 
 
 class Ladder:
@@ -46,7 +51,6 @@ class Ladder:
         self._pattern = np.zeros((3, self._weekdays, delays))
         self._level = np.zeros((3, regions, self._weekdays, delays))
         self._releases = 0.0  # how many the level rests on, with the older ones counting less
-        self._usual = np.zeros((self._weekdays, delays))
 
     def learn(self, release: Release, gap: int) -> None:
         """Take in the changes of a release that came ``gap`` periods after the one before."""
@@ -68,7 +72,9 @@ class Ladder:
         # The steps that skipped releases hid share the change as they usually do.
         weekday = (release.period - now) % self._weekdays
         delay = now - span + np.arange(span)[:, None]
-        usual = self._usual[weekday, np.minimum(delay, self._delays - 1)] + 0.01 / (delay + 1) ** 2
+        usual = _FIRST_GUESS / (delay + 1) ** 2
+        if span > 1:
+            usual += self._pooled(0)[weekday, np.minimum(delay, self._delays - 1)]
         shares = usual / usual.sum(axis=0)
         for delays, share, done in zip(delay, shares, shares.cumsum(axis=0), strict=True):
             change = (after - before) * share
@@ -84,21 +90,21 @@ class Ladder:
         # A count that grows by the share a and shrinks by w was (1 - a + w) times what it becomes.
         net = -np.log1p(withdrawn - added)
         gross = -np.log1p(-added) + np.log1p(withdrawn)
-        self._usual = gross.mean(axis=0)
+        weight = 0.0
         if self._prior.size:
             prior = np.append(np.zeros(first_delay), self._prior)[: self._delays]
             prior = np.append(prior, np.zeros(self._delays - prior.size))
             weight = _PRIOR_RELEASES / (_PRIOR_RELEASES + self._releases**2)
             net += weight * (prior - net)
             gross += weight * (np.abs(prior) - gross)
-        return Steps(_still_to_come(net), _still_to_come(gross))
+        return Steps(_still_to_come(net), _still_to_come(gross), 1 - weight)
 
     def _pooled(self, kind: int) -> Floats:
         """The step of all regions together, by the count's weekday and its delay."""
         changed, base = self._pattern[kind], np.maximum(self._pattern[2], 0)
         plain = changed.sum(axis=0) / (base.sum(axis=0) + _TINY)
         if self._weekdays == 1:
-            return np.minimum(plain, _LARGEST_STEP)[None]
+            return np.asarray(np.minimum(plain, _LARGEST_STEP)[None])
         reported_on = (np.arange(7)[:, None] + np.arange(self._delays)) % 7
         found, expected = (
             np.bincount(reported_on.ravel(), each.ravel(), 7) for each in (changed, plain * base)
@@ -119,11 +125,11 @@ class Ladder:
         # Scaled as a power of what remains, a step cannot pass 1.
         usual = np.clip(expected / (base.sum(axis=1) + _TINY), _TINY, _LARGEST_STEP)
         power = np.log1p(-np.minimum(ratio * usual, _LARGEST_STEP)) / np.log1p(-usual)
-        return np.minimum(-np.expm1(power[:, None] * np.log1p(-pooled)), _LARGEST_STEP)
+        return np.asarray(np.minimum(-np.expm1(power[:, None] * np.log1p(-pooled)), _LARGEST_STEP))
 
 
-def _still_to_come(steps: Floats) -> Floats:
+def _still_to_come(steps: Floats) -> NDArray[np.float32]:
     """The sum of the steps from each delay on, with a last column of zeros."""
-    remaining = np.zeros((*steps.shape[:-1], steps.shape[-1] + 1))
+    remaining = np.zeros((*steps.shape[:-1], steps.shape[-1] + 1), np.float32)
     remaining[..., :-1] = steps[..., ::-1].cumsum(axis=-1)[..., ::-1]
     return remaining

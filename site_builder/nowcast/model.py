@@ -56,13 +56,13 @@ class Nowcast:
         # Errors are symmetric in the square root of the change, so more can come than can fail to.
         room = 2 * np.maximum(self.unsettled, self.scale)[..., None] + 1
         error = np.maximum(error, -room)
-        return np.maximum(self.median[..., None] + error + error**2 / (2 * room), 0)
+        return np.asarray(np.maximum(self.median[..., None] + error + error**2 / (2 * room), 0))
 
     @property
     def doubt(self) -> Floats:
         """The sd of the log of each count, as a normal law with the same 95% interval has it."""
         bounds = np.log1p(self.quantiles([0.025, 0.975]))
-        return (bounds[..., 1] - bounds[..., 0]) / (2 * _Z_975)
+        return np.asarray((bounds[..., 1] - bounds[..., 0]) / (2 * _Z_975))
 
 
 def _student_4(levels: Floats) -> Floats:

@@ -10,6 +10,7 @@ from site_builder.nowcast.ladder import Steps
 from site_builder.nowcast.levels import running_sums
 from site_builder.nowcast.triangle import Release
 
+# The constants were chosen with those of ladder.py.
 # By the days in a period: how many nowcasts are remembered, and the half-life of their weight.
 REMEMBERED = {1: 70, 7: 26}
 _HALF_LIFE = {1: 28.0, 7: 7.0}
@@ -20,7 +21,8 @@ _RELATIVE_ERROR = 0.2
 _OTHER_REGIONS = 5.0  # the weight of all regions' factor in one region's, in nowcasts
 _LARGEST_ERROR = 6.0  # times the mean, so that one fault does not widen all later intervals
 # Before there are errors to learn from: the scale as a share of the expected change, for a total
-# and for a region within one, and the weight of that in nowcasts.
+# and for a region within one, and the weight of that in nowcasts. In 2025-26 the CDC's and ECDC's
+# totals varied by about 0.3 of what they lacked, and US states and European countries by about 1.
 PRIOR_ERROR_OF_TOTAL, PRIOR_ERROR_OF_PART = 0.3, 1.0
 _PRIOR_NOWCASTS = 2.0
 
@@ -51,7 +53,8 @@ class Outcomes:
     gross: Floats
     gross_in_the_end: Floats
     noise: Floats
-    weight: Floats  # one for each nowcast
+    weight: Floats  # this and the next have one value for each nowcast
+    learned: Floats
 
 
 class Record:
@@ -79,19 +82,21 @@ class Record:
             return None
         ages = np.array([release.period - each.period for each in past])
         delay = np.arange(delays)
-        fields = np.empty((6, len(past), release.counts.shape[0], delays))
+        fields = np.empty((5, len(past), release.counts.shape[0], delays))
         for row, (each, age) in enumerate(zip(past, ages.tolist(), strict=True)):
-            net, gross = each.steps.net, each.steps.gross
-            weekday = (each.period - delay) % net.shape[1]
-            then, now = (np.minimum(delay + later, net.shape[2] - 1) for later in (0, age))
+            growth, change = each.steps.net, each.steps.gross
+            weekday = (each.period - delay) % growth.shape[1]
+            then, now = (np.minimum(delay + later, growth.shape[2] - 1) for later in (0, age))
             fields[0, row] = release.settled[:, age : age + delays] - each.counts[:, :delays]
-            fields[1, row] = np.exp(-net[:, weekday, now]) - np.exp(-net[:, weekday, then])
-            fields[3, row] = -np.expm1(-gross[:, weekday, then])
-            fields[2, row] = fields[3, row] + np.expm1(-gross[:, weekday, now])
+            fields[1, row] = np.exp(-growth[:, weekday, now]) - np.exp(-growth[:, weekday, then])
+            fields[3, row] = -np.expm1(-change[:, weekday, then])
+            fields[2, row] = fields[3, row] + np.expm1(-change[:, weekday, now])
             fields[1:4, row] *= each.level[:, :delays]
             fields[4, row] = each.noise[:, :delays]
         weight = 0.5 ** (ages / _HALF_LIFE[self._step])
-        return Outcomes(*fields[:5], weight)
+        found, net, gross, in_the_end, noise = fields
+        learned = np.array([each.steps.learned for each in past])
+        return Outcomes(found, net, gross, in_the_end, noise, weight, learned)
 
 
 def trust(past: Outcomes | None, delays: int) -> Floats:
@@ -102,18 +107,18 @@ def trust(past: Outcomes | None, delays: int) -> Floats:
     found, net, gross = (
         np.where(known, each, 0).sum(axis=1) for each in (past.found, past.net, past.gross)
     )
-    weight = past.weight[:, None] / _scale(gross + 1, gross + 1)
+    weight, scale = past.weight * past.learned, _scale(gross + 1, gross + 1)
     # As if one nowcast had been right, so that a short record does not decide.
-    left_alone = (weight * _loss(found)).sum(axis=0) + 2 * _FULL_TRUST
-    corrected = (weight * _loss(found - net)).sum(axis=0) + 2
+    left_alone = weight @ _loss(found, scale) + 2 * _FULL_TRUST
+    corrected = weight @ _loss(found - net, scale) + 2
     return np.asarray(
         np.clip((left_alone / corrected - _NO_TRUST) / (_FULL_TRUST - _NO_TRUST), 0, 1)
     )
 
 
-def _loss(error: Floats) -> Floats:
+def _loss(error: Floats, scale: Floats) -> Floats:
     """Its size, but its square within a case or two, or rare reports would never be expected."""
-    return np.hypot(error, 2) - 2
+    return np.asarray(np.minimum((np.hypot(error, 2) - 2) / scale, _LARGEST_ERROR))
 
 
 def spread(

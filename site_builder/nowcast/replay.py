@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from site_builder.arrays import Floats, Ints
 from site_builder.nowcast import record
@@ -19,7 +20,7 @@ _SETTLED_SHARE = 0.003
 # error, beyond the noise of small numbers, is more than this share of it.
 _LEAST_REPORTED = 0.1
 _MOST_ERROR = 0.25
-_A_FEW_CASES = 2.0
+_A_FEW_CASES = 3.0
 _FEWEST_PERIODS = {1: 28, 7: 4}  # that ``final_levels`` is shown, by the days in a period
 
 
@@ -34,7 +35,7 @@ class Settings:
 
 
 def replay(rows: Rows, published: Ints, wanted: Ints, settings: Settings) -> Iterator[Nowcast]:
-    """The nowcast of each ``wanted`` release, from the releases ``published`` up to it."""
+    """The nowcast of each ``wanted`` release, from those ``published`` up to it. Both ascend."""
     step, delays = rows.step, reach(rows.step, settings.max_delay)
     kept = max(delays + settings.sum_periods, _FEWEST_PERIODS[step])
     width = max(kept, reach(step, None)) + record.REMEMBERED[step]
@@ -51,6 +52,9 @@ def replay(rows: Rows, published: Ints, wanted: Ints, settings: Settings) -> Ite
             past.forget_faults(release)
             learned_days += min((release.period - period) * step, 7)
         period = release.period
+        ahead = int(wanted[np.searchsorted(wanted, release.published)]) - release.published
+        if ahead > (record.REMEMBERED[step] + 1) * step:  # it would be forgotten before its use
+            continue
         attempt = _attempt(release, ladder, kept, step)
         if release.published in asked:
             yield _nowcast(release, attempt, past, step, settings, prior_error, learned_days)
@@ -65,10 +69,10 @@ def _attempt(release: Release, ladder: Ladder, delays: int, step: int) -> Attemp
     return Attempt(release.period, counts, level, silent, noise, steps)
 
 
-def _at_each_delay(remaining: Floats, period: int, delays: int) -> Floats:
+def _at_each_delay(remaining: NDArray[np.float32], period: int, delays: int) -> Floats:
     delay = np.arange(delays)
     _, weekdays, known = remaining.shape
-    return remaining[:, (period - delay) % weekdays, np.minimum(delay, known - 1)]
+    return remaining[:, (period - delay) % weekdays, np.minimum(delay, known - 1)].astype(float)
 
 
 def _nowcast(
@@ -102,7 +106,7 @@ def _nowcast(
         change[total] = np.where(np.isnan(added_up), change[total], added_up)
     scale = record.spread(outcomes, trusted, gross, noise, periods, prior_error)
     median = running_sums(np.maximum(counts + change, 0), periods)
-    chance = 2 * running_sums(gross * noise, periods) + median + _A_FEW_CASES**2
+    chance = 2 * running_sums(gross * noise, periods) + _A_FEW_CASES**2
     vague = scale**2 > (_MOST_ERROR * median) ** 2 + chance
     vague |= running_sums(np.where(silent, 0, share), periods) < _LEAST_REPORTED * periods
 

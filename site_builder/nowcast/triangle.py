@@ -52,6 +52,7 @@ def releases(rows: Rows, published: Ints, max_delay: int | None, width: int) -> 
     columns = rows.day // step - first
     table = np.full((rows.regions, int(published[-1]) // step - first + 1), np.nan)
     settled, faults = table.copy(), Faults(step)
+    faulty = np.zeros((rows.regions, judged), np.bool_)
 
     stops = np.searchsorted(rows.published, published, side="right").tolist()
     newest, now, shortest_lag, first_delay = width, 0, np.inf, width
@@ -69,9 +70,11 @@ def releases(rows: Rows, published: Ints, max_delay: int | None, width: int) -> 
         window = slice(now, now - width, -1)
         before = table[:, window].copy()
         still_open = (earlier - column < complete_at) | np.isnan(settled[region, column])
+        still_open |= np.all(faulty, axis=1)[region]  # or a fault would outlast its correction
         table[region, column] = value
         settled[region[still_open], column[still_open]] = value[still_open]
         counts = table[:, window].copy()
+        faulty = faults.find(before[:, :judged], counts[:, :judged], now - earlier)
         yield Release(
             day,
             now + first,
@@ -80,5 +83,5 @@ def releases(rows: Rows, published: Ints, max_delay: int | None, width: int) -> 
             counts,
             before,
             settled[:, window].copy(),
-            faults.find(before[:, :judged], counts[:, :judged], now - earlier),
+            faulty,
         )

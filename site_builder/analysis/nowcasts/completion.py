@@ -1,5 +1,6 @@
 """A nowcast, laid on each region's own days."""
 
+import math
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -43,10 +44,12 @@ class Completer:
         days = made.days - start.toordinal()
         open_ = np.flatnonzero((days >= 0) & (days < reported.size) & ~np.isnan(made.median[row]))
         open_ = open_[reported[days[open_]] >= 0]
-        if not open_.size:
+        # A week that was still running on the day of the release has no nowcast.
+        running = max(start.toordinal() + reported.size - 1 - made.published, 0)
+        if not open_.size and not running:
             return None
+        usable_days = max(reported.size - math.ceil(running / self._step) * self._step, 0)
         usable = np.flatnonzero(~made.vague[row, open_]).max(initial=-1) + 1
-        usable_days = reported.size
         if usable < open_.size:
             usable_days = max(int(days[open_[usable]]) - self._step + 1, 0)
 

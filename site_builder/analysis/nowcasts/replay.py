@@ -43,6 +43,8 @@ def nowcasts_on(
 
 def latest_nowcast(source: Source, rules: Rules) -> Nowcast | None:
     """The nowcast of the counts in ``reported``, from releases or else the stated completeness."""
+    if rules.max_delay == 0:
+        return None
     if source.release_dates:
         made = nowcasts_on(source, rules, source.release_dates[-1:])[0]
         if made and rules.incomplete_days and not replaces_incomplete_days(source, made):
