@@ -20,6 +20,7 @@ from site_builder.progress import step
 NAMES = (
     "estimators",
     "momentum",
+    "nowcast",
     "dispersion",
     "severity",
     "startup",
