@@ -16,34 +16,50 @@ _REPORT_DAYS = 128
 
 
 def clean_versions(
-    reported: Floats, sure: Bools, excluded: Bools, stops: Ints, ends: Ints, days: int
+    reported: Floats,
+    sure: Bools,
+    excluded: Bools,
+    stops: Ints,
+    ends: Ints,
+    days: int,
+    releases: Ints | int = 0,
 ) -> Cleaned:
-    """Row i holds the ``days`` days before ``ends[i]``, repaired from ``reported[:stops[i]]``."""
+    """Row i holds the ``days`` days before ``ends[i]``, repaired from ``reported[:stops[i]]``.
+
+    ``reported`` and ``sure`` may have a row per release, of which row i takes ``releases[i]``.
+    """
+    offsets = np.broadcast_to(releases * excluded.size, ends.shape)
+    excluded = np.broadcast_to(excluded, reported.shape).ravel()
+    reported, sure = reported.ravel(), sure.ravel()
     reports = np.flatnonzero(_plain_reports(reported, excluded))
-    earlier = np.searchsorted(reports, ends - days - _SPREAD_DAYS) - 1
-    starts = np.maximum(np.append(reports, 0)[earlier] - _REPORT_DAYS, 0)
+    earlier = np.searchsorted(reports, offsets + np.minimum(ends - days, stops) - _SPREAD_DAYS) - 1
+    starts = np.maximum(np.append(reports, 0)[earlier] - _REPORT_DAYS, offsets)
     rows = np.flatnonzero(stops > np.maximum(ends - days, 0))
     result = unknown_days(ends.size, days)
     if rows.size == 0:
         return result
-    cuts = [slice(*cut) for cut in zip(starts[rows].tolist(), stops[rows].tolist(), strict=True)]
+    edges = zip(starts[rows].tolist(), (offsets + stops)[rows].tolist(), strict=True)
+    cuts = [slice(*cut) for cut in edges]
     ledger = Ledger.of(reported, sure, excluded, cuts)
     apply_rules(ledger)
     firsts = (ends[rows] - days).tolist()
-    for row, first, cut, stop in zip(
-        rows.tolist(), firsts, cuts, ledger.stops.tolist(), strict=True
+    for row, first, known, stop in zip(
+        rows.tolist(), firsts, stops[rows].tolist(), ledger.stops.tolist(), strict=True
     ):
-        kept = slice(stop - cut.stop + max(first, 0), stop)
-        place = row, slice(max(-first, 0), cut.stop - first)
+        kept = slice(stop - known + max(first, 0), stop)
+        place = row, slice(max(-first, 0), known - first)
         result.cases[place], result.span[place] = ledger.cases[kept], ledger.span[kept]
         result.notes[place] = ledger.notes[kept]
     return result
 
 
-def raw_versions(reported: Floats, stops: Ints, ends: Ints, days: int) -> Cleaned:
+def raw_versions(
+    reported: Floats, stops: Ints, ends: Ints, days: int, releases: Ints | int = 0
+) -> Cleaned:
     """Like `clean_versions`, without repairs."""
     wanted = ends[:, None] + np.arange(-days, 0)
     known = (wanted >= 0) & (wanted < stops[:, None])
+    wanted += np.reshape(releases, (-1, 1)) * reported.shape[-1]
     return as_published(np.where(known, reported.take(wanted, mode="clip"), np.nan))
 
 

@@ -30,22 +30,37 @@ def clean_weeks(reported: Floats, sure: Bools, excluded: Bools, raw: bool) -> Cl
 
 
 def week_versions(
-    reported: Floats, sure: Bools, excluded: Bools, stops: Ints, ends: Ints, days: int, raw: bool
+    reported: Floats,
+    sure: Bools,
+    excluded: Bools,
+    stops: Ints,
+    ends: Ints,
+    days: int,
+    raw: bool,
+    releases: Ints | int = 0,
 ) -> Cleaned:
-    """Row i holds the ``days`` days before ``ends[i]``, repaired from ``reported[:stops[i]]``."""
-    last_days = np.arange(reported.size)[::-7][::-1]
-    totals, sure = reported[last_days], sure[last_days]
+    """Row i holds the ``days`` days before ``ends[i]``, repaired from ``reported[:stops[i]]``.
+
+    ``reported`` and ``sure`` may have a row per release, of which row i takes ``releases[i]``.
+    """
+    last_days = np.arange(excluded.size)[::-7][::-1]
+    totals, sure = np.atleast_2d(reported)[:, last_days], np.atleast_2d(sure)[:, last_days]
     ruled_out = np.zeros(last_days.size, np.bool_)
     ruled_out[np.searchsorted(last_days, np.flatnonzero(excluded))] = True
 
     # Each version's latest weeks, after an unknown one that parts it from the version before.
     width = days // 7 + 2 + REACH_WEEKS
-    weeks = unknown_days(stops.size, width + 1)
-    for row, known in enumerate(np.searchsorted(last_days, stops).tolist()):
-        one = _as_weeks(totals[:known])
-        if not raw:
-            _repair(one, totals[:known], sure[:known], ruled_out[:known])
-        kept = row, slice(width + 1 - min(known, width), None)
+    release, known = np.broadcast_to(releases, stops.shape), np.searchsorted(last_days, stops)
+    latest = release[:, None], known[:, None] + np.arange(width + 1)
+    before = (0, 0), (width + 1, 0)
+    weeks = _as_weeks(np.pad(totals, before, constant_values=np.nan)[latest])
+    _discard(weeks, np.s_[:, 0], Repair.UNKNOWN)
+    suspect = np.pad(_suspect(totals) | ruled_out, before)[latest].any(axis=1)
+    for row in np.flatnonzero(suspect & (not raw)).tolist():
+        then = release[row], slice(known[row])
+        one = _as_weeks(totals[then])
+        _repair(one, totals[then], sure[then], ruled_out[then[1]])
+        kept = row, slice(width + 1 - min(known[row], width), None)
         weeks.cases[kept], weeks.span[kept] = one.cases[-width:], one.span[-width:]
         weeks.notes[kept] = one.notes[-width:]
     daily = spread_weeks(weeks.cases.ravel()).reshape(stops.size, 7 * (width + 1))
@@ -66,6 +81,19 @@ def _as_weeks(totals: Floats) -> Cleaned:
     return Cleaned(weeks.cases, weeks.notes, 7 * weeks.span)
 
 
+def _suspect(totals: Floats) -> Bools:
+    """In rows of weeks, those that a rule may change, or the week before. Most need no repair."""
+    padded = np.pad(totals, ((0, 0), (2, 0)), constant_values=np.inf)
+    before, earlier = padded[:, 1:-1], padded[:, :-2]
+    last_report = np.maximum.accumulate((totals != 0) * np.arange(totals.shape[1]), axis=1)
+    after_many = ~(np.take_along_axis(totals, last_report, axis=1) < NEVER_NEXT_TO_ZERO)
+    # A backlog towers over both weeks before it, unless a repair has discarded or lowered one.
+    lower = np.minimum(before, earlier)
+    jump = (totals >= CLEARING_RATIO * lower) & (totals - lower >= SMALLEST_BACKLOG)
+    faulty = ~(totals >= 0) | ((totals == 0) & after_many)
+    return np.asarray(faulty | jump)
+
+
 def _repair(weeks: Cleaned, totals: Floats, sure: Bools, excluded: Bools) -> None:
     _discard(weeks, totals < 0, Repair.REVISION)
     _discard(weeks, excluded, Repair.EXCLUDED)
@@ -80,7 +108,7 @@ def _repair(weeks: Cleaned, totals: Floats, sure: Bools, excluded: Bools) -> Non
     weeks.notes[alone & (weeks.notes == Repair.UNKNOWN)] = Repair.FILLED
 
 
-def _discard(weeks: Cleaned, which: Bools | slice, note: Repair) -> None:
+def _discard(weeks: Cleaned, which: Bools | slice | tuple[slice, int], note: Repair) -> None:
     weeks.cases[which], weeks.notes[which], weeks.span[which] = np.nan, note, np.inf
 
 

@@ -1,4 +1,4 @@
-"""``rt-atlas forecast``: quantiles of the next two weeks' cases, in hubverse format."""
+"""``rt-atlas forecast``: quantiles of the next two weeks' totals."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta
@@ -30,7 +30,8 @@ _MOST_NAMED = 5
     metavar="DATE",
     type=click.DateTime(["%Y-%m-%d"]),
     multiple=True,
-    help="Forecast from the data up to this day; it may repeat.  [default: the last day]",
+    help="Forecast from the data up to this day, or from the release of that day if the table "
+    "has releases; it may repeat.  [default: the last day]",
 )
 @click.option("--k", metavar="K", help="Dispersion, for momentum and generation; or 'random'.")
 @table_options
@@ -38,11 +39,12 @@ def command(table: TableArguments, method: str, as_of: Sequence[datetime], k: st
     """Forecast the reported cases of the next two weeks."""
     from site_builder.analysis.forecasts.backtest import forecasters_for, last_complete_day
     from site_builder.analysis.forecasts.findings import (
-        HUBVERSE_COLUMNS,
+        QUANTILE_COLUMNS,
         forecasts_on,
-        hubverse_rows,
+        quantile_rows,
     )
-    from site_builder.forecast.forecasters import FORECASTERS, RENEWAL
+    from site_builder.analysis.nowcasts.table import note_completed
+    from site_builder.forecast.forecasters import BASELINE, FORECASTERS, RENEWAL
 
     if method not in FORECASTERS:
         raise InputError(f"--method: found {method!r}. Choose one of {', '.join(FORECASTERS)}.")
@@ -56,17 +58,19 @@ def command(table: TableArguments, method: str, as_of: Sequence[datetime], k: st
     if FORECASTERS[method] not in forecasters_for(dataset):
         raise InputError(f"--method {method}: it needs the disease's dispersion. Give --k.")
     source, last = dataset.source, last_complete_day(dataset)
-    references = [moment.date() for moment in as_of] or [last]
+    references = [moment.date() for moment in as_of]
     _check_dates(references, source, last)
+    if not references and FORECASTERS[method] != BASELINE:
+        note_completed(dataset)
     made = forecasts_on(dataset, FORECASTERS[method], references, table.seed)
     _explain_gaps(made, source, method)
     rows = (
         row
         for reference, by_place in made.items()
         for place, quantiles in by_place.items()
-        for row in hubverse_rows(reference, source.by_id[place].name or place, quantiles)
+        for row in quantile_rows(source, reference, source.by_id[place].name or place, quantiles)
     )
-    write_csv(HUBVERSE_COLUMNS, rows, table.out)
+    write_csv(QUANTILE_COLUMNS, rows, table.out)
 
 
 def _check_dates(references: Sequence[date], source: "Source", last: date) -> None:
@@ -82,7 +86,14 @@ def _check_dates(references: Sequence[date], source: "Source", last: date) -> No
     if source.weekly and any(reference.weekday() != last.weekday() for reference in references):
         note(
             f"The table's weeks end on {last:%A}s. For an --as-of on another weekday, each horizon "
-            "is the total of the table's week that ends within its 7 days."
+            "is the total of the table's week that ends within its 7 days, and "
+            "target_end_date is that week's last day."
+        )
+    early = sorted({str(day) for day in references if day < min(source.release_dates, default=day)})
+    if early:
+        note(
+            f"Warning: the first release is of {source.release_dates[0]}. The forecast from "
+            f"{_listed(early)} uses its counts, which were not yet known then."
         )
 
 

@@ -17,8 +17,9 @@ ATLAS = Forecaster(
     "atlas",
     translatable("Atlas"),
     translatable(
-        "Carries on recent growth, as far as that has paid off before. It takes the width of its "
-        "intervals from its own past errors in all of the source’s regions."
+        "Carries on recent growth, as far as that has paid off before, and allows for late "
+        "reports, holidays, the season and earlier peaks. It takes the width of its intervals from "
+        "its own past errors in all of the source’s regions."
     ),
 )
 BASELINE = Forecaster(

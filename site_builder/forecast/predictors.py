@@ -1,7 +1,8 @@
 """The terms of the ``atlas`` forecast's two regressions, and what is assumed of each.
 
-The assumptions carry a short series on their own. They are round figures from JHU's countries,
-and a source's own weeks soon outweigh them.
+The assumptions carry a short series on their own, and a source's own weeks soon outweigh them.
+They are round figures. Those of the trend and the error come from JHU's countries. The others are
+what influenza, RSV and COVID-19 had in common in the US and Europe, up to September 2025.
 """
 
 from typing import NamedTuple
@@ -9,13 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from site_builder.arrays import Floats
-from site_builder.forecast.signals import Signal
+from site_builder.forecast.days_off import DaysOff
+from site_builder.forecast.season import Season
+from site_builder.forecast.signals import FEW_CASES, Signal, limited
+from site_builder.forecast.standing import Standing
 
 USUAL_ERROR = {1: 0.2, 2: 0.36}  # by horizon, as a share of the forecast
 _REACH = {1: 1.0, 2: 1.6}  # growth fades, so two weeks bring less than twice one week's
-_FEW_CASES = 20.0  # in a week; at this level half of the growth is put down to chance
 _FEW_PEERS = 3.0
 _FAST_GROWTH = 0.3  # a week; cases double in 16 days
+_HIGHEST_OF_PEAK = 1.5  # beyond this many times an earlier peak, a rise slows no further
+# Between these multiples of it, earlier years cease to be a guide: the wave is of another kind.
+_UNLIKE_EARLIER = (3.0, 6.0)
+# The regions times years at which half of a season's course, or of a single week's swing, is
+# believed. Without them, a single series with no season lost 6% to last year's noise.
+_SEEN_FOR_COURSE, _SEEN_FOR_SWING = 1.0, 3.0
 
 
 class Term(NamedTuple):
@@ -24,18 +33,19 @@ class Term(NamedTuple):
     prior_sd: float = 0.1
 
 
-def growth_terms(signals: Floats, horizon: int) -> list[Term]:
+def trend_terms(signals: Floats, standing: Standing, horizon: int) -> list[Term]:
     """What predicts the logarithm of a coming week's total over the latest one's."""
     column = signals.T
     # Three measures, from 0 to 1, of how far a region's own growth can be trusted.
     counted, own_days = _counted(signals), column[Signal.OWN_DAYS]
+    weekly = 1 - own_days
     steady = own_days / (1 + (column[Signal.DAILY_NOISE] / 0.3) ** 2)
     smooth = 1 / (1 + (column[Signal.WEEKLY_NOISE] / 0.4) ** 2)
 
-    any_growth = _limited(column[Signal.GROWTH], 1.2)
+    any_growth = limited(column[Signal.GROWTH], 1.2)
     growth, reach = any_growth * counted, _REACH[horizon]
     rise = np.maximum(growth, 0)
-    last_days = _limited(column[Signal.LAST_DAYS], 0.5) * counted
+    last_days = limited(column[Signal.LAST_DAYS], 0.5) * counted
     peers = _of_peers(growth, counted)
     per_week = [
         # The trend goes on,
@@ -43,33 +53,76 @@ def growth_terms(signals: Floats, horizon: int) -> list[Term]:
         Term(growth * steady, 0.3),
         Term(growth * smooth, 0.4),
         Term(growth * column[Signal.BEHIND] / reach, 0.4),
-        Term(_limited(column[Signal.EARLIER_GROWTH], 0.7) * counted, 0.1),
+        Term(limited(column[Signal.EARLIER_GROWTH], 0.7) * counted, 0.1),
         # above all where it is fast and lasts, since an outbreak's first weeks look noisy,
-        Term(_limited(_outbreak(signals), 2.0) * counted, 0.5),
+        Term(limited(_outbreak(signals), 2.0) * counted, 0.5),
         # the last days show a turn first,
         Term(last_days * own_days, 0.2),
         Term(last_days * steady, 0.5, 0.2),
-        Term(_limited(column[Signal.LAST_DAY], 0.5) * steady, 0.2),
-        Term(_limited(column[Signal.TYPICAL_DAY], 0.5) * counted * own_days, 0.15),
+        Term(limited(column[Signal.LAST_DAY], 0.5) * steady, 0.2),
+        Term(limited(column[Signal.TYPICAL_DAY], 0.5) * counted * own_days, 0.15),
         # waves end,
         Term(rise, 0.0),
         Term(rise * (column[Signal.RECORD] > 0), -0.1),
-        Term(_limited(column[Signal.RECORD] + 1, 1.0) * counted, -0.03, 0.02),
-        Term(_limited(column[Signal.OLDER_GROWTH], 0.7) * counted, -0.05),
+        Term(limited(column[Signal.RECORD] + 1, 1.0) * counted, -0.03, 0.02),
+        Term(limited(column[Signal.OLDER_GROWTH], 0.7) * counted, -0.05),
         # regions move together,
         Term(peers, 0.15, 0.15),
         Term(peers * (1 - steady), 0.15, 0.15),
         Term(_of_peers(last_days, counted * steady), 0.2, 0.3),
         # and chance and faults of reporting are undone.
         Term(any_growth * (1 - counted) / reach, -0.3),
+        Term(limited(standing.of_late, 1.0) * (1 - smooth) * weekly, -0.15),
+        Term(limited(standing.of_the_year, 1.0) * (1 - counted) * weekly, -0.15),
         Term(1 - counted, 0.0),
-        Term(_limited(column[Signal.REPAIRS], 0.5), 0.0),
+        Term(limited(column[Signal.REPAIRS], 0.5), 0.0),
         Term(np.log1p(column[Signal.OWED]) * (horizon == 1), 0.5),
     ]
     return [Term(reach * values, prior, prior_sd) for values, prior, prior_sd in per_week]
 
 
-def error_terms(signals: Floats, past_error: Floats, change: Floats, horizon: int) -> list[Term]:
+def season_terms(
+    signals: Floats, season: Season, trend: Floats, after_christmas: float, horizon: int
+) -> list[Term]:
+    """What earlier years add to the change that the ``trend`` alone predicts."""
+    course, counted, reach = season.course(horizon), _counted(signals), _REACH[horizon]
+    own_days, rise = signals[:, Signal.OWN_DAYS], np.maximum(trend, 0)
+    of_course = counted * season.seen / (season.seen + _SEEN_FOR_COURSE)
+    of_swing = counted * season.seen / (season.seen + _SEEN_FOR_SWING)
+    terms = [
+        # The trend gives way to the usual growth at this time of year.
+        Term((course.smooth_ahead - season.trust * trend) * of_course, 0.1),
+        Term((course.own_ahead - course.ahead) * counted, 0.15),
+        # A week that stands out every year does so again, and is no trend.
+        Term((course.ahead - course.smooth_ahead) * of_swing, 0.8, 0.2),
+        Term((course.latest - course.smooth_latest) * reach * of_swing, -0.7, 0.2),
+        # A wave that is early or high has less to come, and its rise slows near earlier peaks.
+        Term(limited(season.below_usual, 1.5) * season.trust * horizon * of_course, 0.09, 0.03),
+        Term(rise * np.minimum(season.of_peak, _HIGHEST_OF_PEAK), -0.5, 0.15),
+        # The year-end break slows a rise before weekly counts show it.
+        Term(rise / reach * after_christmas * counted * (1 - own_days), -0.15, 0.15),
+    ]
+    # Daily counts show a turn by themselves, and need the season less.
+    weight = (1 - own_days / 2) * np.interp(season.of_peak, _UNLIKE_EARLIER, (1, 0))
+    return [Term(weight * values, prior, prior_sd) for values, prior, prior_sd in terms]
+
+
+def holiday_terms(signals: Floats, off: DaysOff, horizon: int) -> list[Term]:
+    """A holiday lowers its week's total, and so makes a false fall and then a false rise."""
+    counted, own_days = _counted(signals), signals[:, Signal.OWN_DAYS]
+    carried_on = counted * _REACH[horizon]
+    return [
+        Term(off.forecast_week * counted, -0.05, 0.04),
+        Term(off.latest_week * carried_on, 0.05, 0.04),
+        Term(off.week_before * carried_on, -0.02, 0.04),
+        Term(off.last_days * carried_on * own_days, 0.08, 0.05),
+        Term(off.last_days_before * carried_on * own_days, -0.08, 0.05),
+    ]
+
+
+def error_terms(
+    signals: Floats, past_error: Floats, change: Floats, off: DaysOff, horizon: int
+) -> list[Term]:
     """What predicts the logarithm of the typical error of a predicted ``change``."""
     column, counted = signals.T, _counted(signals)
     track = np.log((past_error + 0.02) / USUAL_ERROR[horizon])
@@ -80,29 +133,26 @@ def error_terms(signals: Floats, past_error: Floats, change: Floats, horizon: in
         Term(np.log((column[Signal.WEEKLY_NOISE] + 0.1) / 0.35), 0.2),
         Term(track, 0.3),
         Term(_of_peers(track, counted), 0.0),
-        Term(np.abs(_limited(column[Signal.GROWTH], 1.0)), 0.15, 0.2),
-        Term(np.abs(_limited(column[Signal.LAST_DAYS], 0.5)) * counted, 0.4, 0.2),
-        Term(_limited(_outbreak(signals), 1.0) * counted, 0.6, 0.2),
-        Term(_limited(change, 1.0), 0.1),
+        Term(np.abs(limited(column[Signal.GROWTH], 1.0)), 0.15, 0.2),
+        Term(np.abs(limited(column[Signal.LAST_DAYS], 0.5)) * counted, 0.4, 0.2),
+        Term(limited(_outbreak(signals), 1.0) * counted, 0.6, 0.2),
+        Term(limited(change, 1.0), 0.1),
         Term(1 - column[Signal.OWN_DAYS], 0.0),
-        Term(np.abs(_limited(column[Signal.REPAIRS], 0.5)), 0.4, 0.2),
+        Term(np.abs(limited(column[Signal.REPAIRS], 0.5)), 0.4, 0.2),
         Term(np.log1p(column[Signal.BEHIND] / horizon), 0.9),
         Term(column[Signal.UNSEEN], 0.3),
+        Term(np.minimum(off.latest_week + off.forecast_week, 2) / 2, 0.25, 0.2),
+        Term(np.log(np.hypot(1, column[Signal.DOUBT] / USUAL_ERROR[horizon])), 0.6, 0.2),
     ]
 
 
 def _counted(signals: Floats) -> Floats:
     cases = np.exp(signals[:, Signal.LEVEL])
-    return cases / (cases + _FEW_CASES)
+    return cases / (cases + FEW_CASES)
 
 
 def _outbreak(signals: Floats) -> Floats:
     return np.maximum(signals[:, Signal.LASTING_GROWTH] - _FAST_GROWTH, 0)
-
-
-def _limited(values: Floats, limit: float) -> Floats:
-    """Leave small values as they are, and keep one wild week from being carried on in full."""
-    return limit * np.tanh(values / limit)
 
 
 def _of_peers(values: Floats, weights: Floats) -> Floats:

@@ -9,10 +9,16 @@ class RunningRegression:
     """Ridge regression towards prior coefficients, in which old weeks fade.
 
     It keeps only the normal equations, so a week costs the same however long the history is.
+    ``shared`` is the correlation of one week's errors. With it, what holds for all rows alike is
+    learned more slowly than what tells them apart.
     """
 
-    def __init__(self, prior: Floats, prior_sd: Floats, kept_per_week: float) -> None:
-        self.prior = prior
+    def __init__(
+        self, prior: Floats, prior_sd: Floats, kept_per_week: float, shared: float = 0.0
+    ) -> None:
+        self._shared = shared
+        self._prior = prior
+        self._solved: Floats | None = None
         self._prior_precision = np.diag(prior_sd**-2.0)
         self._kept = kept_per_week
         self._gram = np.zeros((prior.size, prior.size))
@@ -20,14 +26,27 @@ class RunningRegression:
 
     @property
     def coefficients(self) -> Floats:
-        return np.linalg.solve(
-            self._gram + self._prior_precision, self._moment + self._prior_precision @ self.prior
-        ).astype(np.float64)
+        if self._solved is None:
+            moment = self._moment + self._prior_precision @ self._prior
+            self._solved = np.linalg.solve(self._gram + self._prior_precision, moment).astype(float)
+        return self._solved
+
+    def assume(self, prior: Floats) -> None:
+        self._prior, self._solved = prior, None
 
     def predict(self, predictors: Floats) -> Floats:
         return np.asarray((predictors * self.coefficients).sum(axis=1))
 
     def add_week(self, predictors: Floats, response: Floats, precision: Floats) -> None:
         weighted = predictors.T * precision
-        self._gram = self._kept * self._gram + weighted @ predictors
-        self._moment = self._kept * self._moment + weighted @ response
+        gram, moment = weighted @ predictors, weighted @ response
+        if self._shared and precision.size > 1:
+            # Generalised least squares, with one error that all of the week's rows have in common.
+            total, sums = precision.sum(), weighted.sum(axis=1)
+            others = self._shared * (total**2 / (precision**2).sum() - 1)
+            discount = sums * others / (1 + others) / total
+            gram -= np.outer(discount, sums)
+            moment -= discount * (precision @ response)
+        self._gram = self._kept * self._gram + gram
+        self._moment = self._kept * self._moment + moment
+        self._solved = None

@@ -8,12 +8,12 @@ from enum import IntEnum
 import numpy as np
 
 from site_builder.arrays import Floats, Ints
-from site_builder.forecast.totals import reported_totals
 
 MOST_DAYS_BEHIND = 20  # a region that has been silent for longer gets no forecast
 _WEEKS = 5
 DAYS_NEEDED = 7 * _WEEKS + MOST_DAYS_BEHIND
 OFFSET = 2.0  # added to weekly totals, so that a week without cases has a logarithm
+FEW_CASES = 20.0  # in a week; at this level half of the growth is put down to chance
 # Taken where a series is too short to show its noise, or has no daily counts.
 _ASSUMED_DAILY_NOISE = 1.0
 _ASSUMED_WEEKLY_NOISE = 0.5
@@ -38,10 +38,17 @@ class Signal(IntEnum):
     OWED = 13  # the same where zeros stand in for those days, so that a catch-up is due
     UNSEEN = 14  # the share of the last five weeks that is unknown, as in a short series
     LASTING_GROWTH = 15  # the least of the last two weeks' and the last 3 days', as far as known
+    DAYS_BEHIND = 16  # the days since the latest known one, habit or not
+    DOUBT = 17  # the nowcast's standard deviation of the level
 
 
 def log_total(total: Floats) -> Floats:
     return np.log(np.maximum(total, 0) + OFFSET)
+
+
+def limited(values: Floats, limit: float) -> Floats:
+    """Leave small values as they are, and keep one wild week from being carried on in full."""
+    return limit * np.tanh(values / limit)
 
 
 def days_behind(cases: Floats) -> Ints:
@@ -50,11 +57,11 @@ def days_behind(cases: Floats) -> Ints:
     return np.asarray(np.where(known.any(axis=1), known[:, ::-1].argmax(axis=1), cases.shape[1]))
 
 
-def signals(cases: Floats, span: Floats, reported: Floats) -> Floats:
+def signals(cases: Floats, span: Floats, reported: Floats, totals: Floats, doubt: Floats) -> Floats:
     """One row of :class:`Signal` per forecast date; NaN where there can be no forecast.
 
     ``cases`` and ``span`` hold ``DAYS_NEEDED`` days or more as repaired on each date, and
-    ``reported`` the last 7 as published.
+    ``reported`` the last 7 as published. ``totals`` are those 7 days' sums, where they are whole.
     """
     behind = np.minimum(days_behind(cases), DAYS_NEEDED)
     days = np.arange(-7 * _WEEKS, 0) - np.minimum(behind, MOST_DAYS_BEHIND)[:, None]
@@ -69,7 +76,7 @@ def signals(cases: Floats, span: Floats, reported: Floats) -> Floats:
     daily_growth = daily[:, 7:] - daily[:, :-7]
     daily_jumps = np.where(own[:, 8:] & own[:, 7:-1], np.abs(np.diff(daily_growth)), np.nan)
 
-    reported_level = log_total(reported_totals(reported))
+    reported_level = log_total(totals)
     # Repairs fill in the days that a table always skips, but no report will ever hold them.
     skips_days = np.isfinite(reported_level) & np.isnan(reported).any(axis=1)
     level = np.where(skips_days, reported_level, levels[:, 0])
@@ -91,6 +98,8 @@ def signals(cases: Floats, span: Floats, reported: Floats) -> Floats:
         Signal.OWED: late * (reported[:, -1] == 0),
         Signal.UNSEEN: np.isnan(recent).mean(axis=1),
         Signal.LASTING_GROWTH: np.fmin.reduce([growth[:, 0], growth[:, 1], last_days]),
+        Signal.DAYS_BEHIND: behind,
+        Signal.DOUBT: doubt,
     }
     found: Floats = np.nan_to_num(np.column_stack([columns[signal] for signal in Signal]))
     under_a_week = np.isnan(recent[:, :-6]).all(axis=1)

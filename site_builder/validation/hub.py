@@ -44,7 +44,7 @@ COUNTRIES = (
     "IE", "IS", "IT", "LI", "LT", "LU", "LV", "MT", "NL", "NO", "PL", "PT", "RO", "SE", "SI", "SK",
 )  # fmt: skip
 FIRST, LAST = date(2021, 3, 6), date(2022, 2, 26)
-_MOST_RELATIVE_WIS = {1: 0.55, 2: 0.68}
+_MOST_RELATIVE_WIS = {1: 0.5, 2: 0.6}
 _ENSEMBLE = {1: 0.615, 2: 0.745}
 _OTHER_DATA = {"rki": "RKI's districts", "dpc": "Italy's provinces"}
 _SMALL_AREAS = ("district", "city", "province")

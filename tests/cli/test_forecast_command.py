@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from site_builder.cli.forecast import command
-from site_builder.errors import InputError
+from site_builder.cli import main
 from site_builder.forecast import LEVELS
 from site_builder.forecast.forecasters import FORECASTERS
 from tests.forecast.tables import day, untidy, waves
@@ -27,13 +26,17 @@ def single(counts, step=1):
     return "\n".join(["date,cases", *lines])
 
 
+def invoke(text, *arguments):
+    return CliRunner().invoke(main, ["forecast", "-", *map(str, arguments)], text)
+
+
 def run(text, *arguments):
-    result = CliRunner().invoke(command, ["-", *map(str, arguments)], text, catch_exceptions=False)
+    result = invoke(text, *arguments)
     assert result.exit_code == 0, result.output
     return list(csv.DictReader(io.StringIO(result.stdout))), result.stderr
 
 
-def test_the_result_is_a_hubverse_table_from_the_last_day():
+def test_the_result_is_a_table_of_quantiles_from_the_last_day():
     rows, notes = run(single(waves(1, 60)[0]) + f"\n{day(60)},")
     assert len(rows) == 46
     assert list(rows[-1].items())[:-1] == [
@@ -101,5 +104,6 @@ def test_a_weekly_table_says_what_a_midweek_date_means():
     ],
 )
 def test_what_cannot_be_forecast_is_refused(days, arguments, message):
-    with pytest.raises(InputError, match=message):
-        run(single(waves(1, days)[0]), *arguments)
+    result = invoke(single(waves(1, days)[0]), *arguments)
+    assert result.exit_code != 0
+    assert message in result.stderr

@@ -20,8 +20,8 @@ def test_atlas_meets_its_targets_on_the_hubs_task(mirror, tmp_path):
     board = hub.hub_task(jhu)
     assert (board.places, len(board.dates)) == (32, 52)
     one, two = board.scores[:2]
-    assert one.typical_relative_wis <= 0.55
-    assert two.typical_relative_wis <= 0.68
+    assert one.typical_relative_wis <= 0.5
+    assert two.typical_relative_wis <= 0.6
     assert 0.87 <= one.held(0.9) <= 0.93
     assert 0.87 <= two.held(0.9) <= 0.93
     assert all(0.85 <= share <= 0.95 for share in hub.short_series_coverage(jhu))

@@ -4,17 +4,16 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
-from itertools import chain
 
 import numpy as np
 
+from site_builder.analysis.counts.published import Published, Versions
 from site_builder.analysis.counts.repair import (
     complete_days_ago,
     excluded_days,
     has_failed,
     leaves_and_sums,
     log_warning,
-    sure_days,
     with_exclusions,
 )
 from site_builder.analysis.model import Dataset
@@ -34,14 +33,20 @@ class PastCounts:
 
     cases: Floats
     span: Floats
+    versions: Versions  # what they were repaired from
 
 
 def past_counts(
-    dataset: Dataset, regions: Sequence[Region], origins: Sequence[date], days: int
+    dataset: Dataset,
+    regions: Sequence[Region],
+    origins: Sequence[date],
+    days: int,
+    published: Published,
 ) -> Iterator[tuple[Region, PastCounts]]:
     """Yield the last ``days`` days of each region as repaired from the data cut at each origin.
 
-    Sums come after their parts, so the order is not that of ``regions``.
+    ``published`` has the release that each origin takes. Sums come after their parts, so the
+    order is not that of ``regions``.
     """
     leaves, sums = leaves_and_sums(dataset.source, dataset.rules, regions)
     widths = _widths(dataset, leaves, sums, days)
@@ -61,22 +66,23 @@ def past_counts(
             failed.add(region.id)
         return rows or unknown_days(len(origins), widths.own[region.id])
 
-    def of_leaf(region: Region) -> Cleaned:
-        return guarded(region, partial(_versions, dataset, region, ago, widths.own[region.id]))
-
-    def of_sum(region: Region) -> Cleaned:
-        total = totals.pop(region.id)
-        if failed.intersection(region.parts):  # the rest would add up to too few cases
-            return of_leaf(region)
+    def repaired(region: Region, versions: Versions) -> Cleaned:
+        total = totals.pop(region.id, None)
+        # Without a part that failed, the rest would add up to too few cases.
+        if total is None or failed.intersection(region.parts):
+            width = widths.own[region.id]
+            work = partial(_repaired, dataset, region, versions, published.in_force, ago, width)
+            return guarded(region, work)
         return guarded(region, lambda: _finished(dataset, region, ago, total.result()))
 
-    versions = chain(map(of_leaf, leaves), map(of_sum, sums))  # lazily, to bound the memory
     wanted = {region.id for region in regions}
-    for region, rows in zip(leaves + sums, versions, strict=True):
+    for region in leaves + sums:
+        versions = published.of(region)
+        rows = repaired(region, versions)
         for total in within.get(region.id, ()):
             totals[total].add(_last(rows, widths.parts_of[total]))
         if region.id in wanted:
-            yield region, PastCounts(rows.cases[:, -days:], rows.span[:, -days:])
+            yield region, PastCounts(rows.cases[:, -days:], rows.span[:, -days:], versions)
 
 
 @dataclass(frozen=True)
@@ -103,15 +109,18 @@ def _stops_and_ends(dataset: Dataset, region: Region, ago: Ints) -> tuple[Ints, 
     return stops, region.day_of(dataset.source.last_date) + 1 - ago
 
 
-def _versions(dataset: Dataset, region: Region, ago: Ints, days: int) -> Cleaned:
+def _repaired(
+    dataset: Dataset, region: Region, versions: Versions, in_force: Ints, ago: Ints, days: int
+) -> Cleaned:
     weekly, raw = dataset.source.weekly, dataset.rules.raw
-    sure, excluded = sure_days(region), excluded_days(dataset.rules, region)
+    counts, sure, excluded = versions.completed, versions.sure, excluded_days(dataset.rules, region)
     stops, ends = _stops_and_ends(dataset, region, ago)
+    stops = np.minimum(stops, versions.usable_days[in_force])
     if weekly:
-        return week_versions(region.reported, sure, excluded, stops, ends, days, raw)
+        return week_versions(counts, sure, excluded, stops, ends, days, raw, in_force)
     if raw:
-        return raw_versions(region.reported, stops, ends, days)
-    return clean_versions(region.reported, sure, excluded, stops, ends, days)
+        return raw_versions(counts, stops, ends, days, in_force)
+    return clean_versions(counts, sure, excluded, stops, ends, days, in_force)
 
 
 def _finished(dataset: Dataset, region: Region, ago: Ints, rows: Cleaned) -> Cleaned:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import compress
 
 import numpy as np
 
@@ -23,11 +24,11 @@ from site_builder.forecast.quantiles import HORIZONS, LEVELS, interval_index, no
 from site_builder.forecast.scores import held
 from site_builder.sources.model import Region, Source
 
-HUBVERSE_COLUMNS = (
+QUANTILE_COLUMNS = (
     "reference_date", "target", "horizon", "target_end_date",
     "location", "output_type", "output_type_id", "value",
 )  # fmt: skip
-FORECAST_COLUMNS = (*HUBVERSE_COLUMNS, "model_id")
+FORECAST_COLUMNS = (*QUANTILE_COLUMNS, "model_id")
 _TARGET = "wk inc case"
 
 
@@ -61,7 +62,7 @@ class Forecasts:
         """The rows under ``FORECAST_COLUMNS``."""
         for forecaster, by_place in self.latest.items():
             for place, quantiles in by_place.items():
-                for row in hubverse_rows(self.reference_date, place, quantiles):
+                for row in quantile_rows(self.source, self.reference_date, place, quantiles):
                     yield *row, forecaster
 
 
@@ -91,25 +92,39 @@ def analyse(dataset: Dataset, seed: int) -> Forecasts:
 def forecasts_on(
     dataset: Dataset, forecaster: Forecaster, references: Sequence[date], seed: int
 ) -> dict[date, dict[str, Floats]]:
-    """By date and place, the forecasts from what was known on each of the dates."""
+    """By date and place, the forecasts from what was known on each of the dates.
+
+    Without dates, there is one forecast from all that is known, dated the last complete day.
+    """
+    source, last = dataset.source, last_complete_day(dataset)
     found = {}
-    for weekday in {reference.weekday() for reference in references}:
-        dates = sorted({reference for reference in references if reference.weekday() == weekday})
-        weeks = weeks_until(dataset, dates[-1])
-        wanted = np.tile([day in dates for day in weeks.references], (len(weeks.places), 1))
+    # One pass serves all the dates of a weekday.
+    for weekday in {reference.weekday() for reference in references or [last]}:
+        dates = sorted({day for day in references or [last] if day.weekday() == weekday})
+        ends = [week_end(source, day) for day in dates]
+        weeks = weeks_until(dataset, ends[-1], dates[-1] if references else None)
+        chosen = np.array([day in ends for day in weeks.references])
+        wanted = np.tile(chosen, (len(weeks.places), 1))
         made = forecast(look_back(weeks, wanted), forecaster, seed)
-        by_date = made.reshape(len(weeks.places), len(dates), *made.shape[1:]).swapaxes(0, 1)
-        for reference, quantiles in zip(dates, by_date, strict=True):
-            found[reference] = _by_place(weeks.places, quantiles)
+        by_week = made.reshape(len(wanted), chosen.sum(), *made.shape[1:]).swapaxes(0, 1)
+        by_end = dict(zip(compress(weeks.references, chosen), by_week, strict=True))
+        for day, end in zip(dates, ends, strict=True):
+            found[day] = _by_place(weeks.places, by_end[end]) if end in by_end else {}
     return dict(sorted(found.items()))
 
 
-def hubverse_rows(
-    reference: date, location: str, quantiles: Floats
+def week_end(source: Source, reference: date) -> date:
+    """The day from which the horizons count. A weekly source is forecast in its own weeks."""
+    days_into_week = (reference - source.last_date).days % 7 if source.weekly else 0
+    return reference - timedelta(days_into_week)
+
+
+def quantile_rows(
+    source: Source, reference: date, location: str, quantiles: Floats
 ) -> Iterator[tuple[object, ...]]:
-    """One forecast's rows under ``HUBVERSE_COLUMNS``."""
+    """One forecast's rows under ``QUANTILE_COLUMNS``."""
     for horizon, values in zip(HORIZONS, quantiles.tolist(), strict=True):
-        end = reference + timedelta(weeks=horizon)
+        end = week_end(source, reference) + timedelta(weeks=horizon)
         task = reference.isoformat(), _TARGET, horizon, end.isoformat(), location, "quantile"
         for level, value in zip(LEVELS.tolist(), values, strict=True):
             yield *task, level, value

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import Literal
 
 import numpy as np
 
@@ -15,10 +16,12 @@ from site_builder.forecast.scores import held, weighted_interval_score
 
 SCORE_COLUMNS = (
     "method", "horizon", "n", "wis", "relative_wis", "coverage_50", "coverage_90", "coverage_95",
+    "basis",
 )  # fmt: skip
 # Simulating is slow, so a large source is compared on a sample.
 _MOST_PLACES = 40
 _MOST_FORECASTS = 600
+_ENOUGH_REAL_TIME = 26  # weeks with releases, from which the weeks without are no longer scored
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,14 @@ class Scoreboard:
     places: int
     dates: tuple[date, ...]  # the reference dates with a scored forecast
     sampled: bool
+    real_time_from: date | None = None  # the first of them that was replayed on its day's release
+
+    @property
+    def basis(self) -> Literal["real_time", "mixed", "revised"]:
+        """Whether the forecasts saw the counts as published on their day, or as revised since."""
+        if self.real_time_from is None:
+            return "revised"
+        return "real_time" if self.real_time_from == self.dates[0] else "mixed"
 
     def at(self, horizon: int) -> list[Score]:
         return [score for score in self.scores if score.horizon == horizon]
@@ -54,7 +65,7 @@ class Scoreboard:
         for score in self.scores:
             coverage = (score.held(share) for share in (0.5, 0.9, 0.95))
             figures = score.n, score.wis, score.relative_wis, *coverage
-            yield score.forecaster.id, score.horizon, *figures
+            yield score.forecaster.id, score.horizon, *figures, self.basis
 
 
 def scorable(weeks: Weeks) -> Bools:
@@ -65,7 +76,10 @@ def scorable(weeks: Weeks) -> Bools:
     """
     had_cases = weeks.totals > 0
     had_cases[:, 1:] |= weeks.totals[:, :-1] > 0
-    return had_cases[..., None] & (weeks.outcomes() >= 0)
+    counts: Bools = had_cases[..., None] & (weeks.outcomes() >= 0)
+    if (counts.any(axis=(0, 2)) & weeks.real_time).sum() >= _ENOUGH_REAL_TIME:
+        counts[:, ~weeks.real_time] = False
+    return counts
 
 
 def sample(weeks: Weeks, counts: Bools, most: int = _MOST_FORECASTS) -> Bools:
@@ -110,11 +124,14 @@ def scoreboard(
             own, base = (made[each.id][used, index] for each in (forecaster, BASELINE))
             scores.append(_score(forecaster, horizon, own, base, outcomes[used, index], rows[used]))
     scored = shared.any(axis=1)
+    dated = np.unique(columns[scored])
+    in_real_time = (weeks.references[week] for week in dated[weeks.real_time[dated]])
     return Scoreboard(
         tuple(scores),
         places=np.unique(rows[scored]).size,
-        dates=tuple(weeks.references[week] for week in np.unique(columns[scored])),
+        dates=tuple(weeks.references[week] for week in dated),
         sampled=bool(chosen.sum() < _comparable(weeks, counts).sum()),
+        real_time_from=next(in_real_time, None),
     )
 
 

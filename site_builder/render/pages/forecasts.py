@@ -27,12 +27,17 @@ def forecasts_page(results: Sequence[Forecasts], language: Language) -> Page:
         path="forecasts.html",
         template="forecasts/page.html",
         title=_("Forecasts"),
-        description=_("How well past forecasts of weekly cases did, for every forecaster."),
+        description=_("How well past forecasts of weekly counts did, for every forecaster."),
         context={
             "sections": [_section(result) for result in results],
             "judged": len(judged),
             "won": sum(_winners(result) == [ATLAS.id] * len(HORIZONS) for result in judged),
             "held": sorted(result.overall_record.share for result in judged),
+            "rivals": [
+                forecaster
+                for forecaster in FORECASTERS.values()
+                if forecaster != ATLAS and any(forecaster.id in each.latest for each in judged)
+            ],
             "forecasters": [
                 forecaster
                 for forecaster in FORECASTERS.values()

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from site_builder.analysis.counts import past_counts as looking_back
 from site_builder.analysis.counts.past_counts import past_counts
+from site_builder.analysis.counts.published import Published
 from site_builder.analysis.model import Rules
 from site_builder.cleaning.versions import clean_versions
 from site_builder.simulate.renewal import in_weekly_totals
@@ -37,8 +38,13 @@ def untidy(weekly):
     return source(total("all", inner, d, e), inner, a, b, c, d, e, late, early, weekly=weekly)
 
 
+def looked_back(dataset, origins):
+    published = Published(dataset, origins)
+    return dict(past_counts(dataset, dataset.source.regions, origins, DAYS, published))
+
+
 def assert_as_if_cut(made, rules, origins):
-    found = dict(past_counts(repair(made, rules), made.regions, origins, DAYS))
+    found = looked_back(repair(made, rules), origins)
     assert set(found) == set(made.regions)
     for row, origin in enumerate(origins):
         then = cut(made, origin)
@@ -84,14 +90,14 @@ def test_so_it_is_in_the_untidiest_real_source(mirror, tmp_path):
 
 def test_a_failure_costs_one_regions_versions(monkeypatch, capsys):
     def breaking(reported, *rest):
-        if reported[0] == 401:
+        if reported.flat[0] == 401:
             raise IndexError("unforeseen")
         return clean_versions(reported, *rest)
 
     monkeypatch.setattr(looking_back, "clean_versions", breaking)
     a, b = region("a", np.full(98, 401)), region("b", np.full(98, 400))
     made = source(total("all", a, b), a, b)
-    found = dict(past_counts(repair(made), made.regions, [day(60), day(97)], DAYS))
+    found = looked_back(repair(made), [day(60), day(97)])
     assert np.isnan(found[a].cases).all()
     assert_allclose(found[b].cases, 400)
     assert_allclose(found[made.by_id["all"]].cases, 801)

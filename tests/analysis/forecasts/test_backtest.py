@@ -129,9 +129,8 @@ def test_the_scoreboard_scores_every_forecaster_on_the_same_forecasts():
 def test_a_large_source_is_sampled_across_sizes_and_weeks_without_its_sums():
     counts = np.outer(np.arange(1, 201), np.ones(700))
     parts = [replace(place, parent="all") for place in source(counts).regions]
-    data = replace(
-        dataset(source(counts[:1])), source=source([region("all", counts.sum(0)), *parts])
-    )
+    one, whole = dataset(source(counts[:1])), source([region("all", counts.sum(0)), *parts])
+    data = replace(one, source=whole, repaired=dict.fromkeys(whole.by_id, one.repaired["r0"]))
     weeks = weeks_until(data, day(699))
     chosen = sample(weeks, scorable(weeks))
     assert 500 <= chosen.sum() <= 640

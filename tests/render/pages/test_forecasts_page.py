@@ -25,8 +25,9 @@ def written(results, folder):
 
 def test_the_page_gives_the_scores_their_limits_and_the_files(result, tmp_path):
     page = written([result], tmp_path)
-    assert "beat every other method that we tried" in page
-    assert "revised data" in page
+    assert "smaller error than the simple methods" in page
+    assert "compared with: Cori, Baseline." in page
+    assert "Scored on revised data" in page
     for score in result.scoreboard.scores:
         assert f">{score.relative_wis:.2f}<" in page
     assert 'href="data/test/scores.csv"' in page
@@ -48,7 +49,7 @@ def test_the_page_says_so_when_another_forecaster_wins(result, tmp_path):
     page = written(
         [replace(result, scoreboard=replace(result.scoreboard, scores=scores))], tmp_path
     )
-    assert "did not beat every other method" in page
+    assert "did not beat all of the simple methods" in page
     assert "<b>Baseline</b> did best" in page
 
 

@@ -1,0 +1,97 @@
+"""Each region's counts as they stood on earlier days, completed by the nowcast of the day."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from site_builder.analysis.counts.repair import sure_days
+from site_builder.analysis.model import Dataset
+from site_builder.analysis.nowcasts.completion import Completer
+from site_builder.analysis.nowcasts.replay import latest_nowcast, nowcasts_on
+from site_builder.arrays import Bools, Floats, Ints
+from site_builder.sources.model import Region, Source
+from site_builder.sources.releases import Releases
+
+
+@dataclass(frozen=True, eq=False)
+class Versions:
+    """A row for each version of a region's series, laid out like ``Region.reported``."""
+
+    reported: Floats
+    completed: Floats
+    sure: Bools  # as in ``Region.sure_zeros``
+    usable_days: Ints  # the days after these were unpublished, or too incomplete
+    doubt: Floats  # the nowcast's standard deviation of the logarithm of the last usable week
+
+
+class Published:
+    """The versions of a source that were in force on some days.
+
+    Version 0 stands for the days before the first release. It is that release, or today's counts
+    where there are no releases, and the caller cuts it at each day.
+    """
+
+    def __init__(self, dataset: Dataset, known_on: Sequence[date]) -> None:
+        source, rules = dataset.source, dataset.rules
+        self._dataset = dataset
+        self._row_of = {region.id: row for row, region in enumerate(source.regions)}
+        dates = source.release_dates or ((source.last_date,) if rules.completeness else ())
+        ordinals = np.array([day.toordinal() for day in dates], np.int64)
+        so_far = np.searchsorted(ordinals, [day.toordinal() for day in known_on], "right")
+        used = np.unique(so_far[so_far > 0])
+        self.in_force: Ints = np.searchsorted(used, so_far, "right")  # the version of each day
+        self._released = np.append(ordinals[:1], ordinals[used - 1])
+        if source.release_dates:
+            nowcasts = nowcasts_on(source, rules, [dates[count - 1] for count in used])
+            self._last_days = last_days(source, self._released)
+        else:
+            nowcasts = [latest_nowcast(source, rules) for _ in used]
+        self._completers = [each and Completer(each, source.weekly) for each in nowcasts]
+
+    def of(self, region: Region) -> Versions:
+        count, days = len(self._completers) + 1, region.reported.size
+        reported = np.broadcast_to(region.reported, (count, days))
+        sure, usable = np.broadcast_to(sure_days(region), (count, days)), np.full(count, days)
+        if region.releases is not None and self._dataset.source.release_dates:
+            reported = _as_released(region.releases, self._released, region.start, days)
+            usable = self._complete_days(region, region.releases)
+            if region.sure_zeros is not None:
+                sure = (reported == 0) & (region.sure_zeros | (region.reported != 0))
+        completed, doubt = reported.copy(), np.zeros(count)
+        for version, completer in enumerate(self._completers, 1):
+            row = self._row_of[region.id]
+            if made := completer and completer.complete(row, region.start, reported[version]):
+                completed[version] = made.reported
+                usable[version] = stop = min(usable[version], made.usable_days)
+                week = slice(max(stop - 7, 0), stop)
+                cases = np.fmax(made.reported[week], 0)
+                doubt[version] = np.nansum(made.doubt[week] * cases) / max(cases.sum(), 1)
+        return Versions(reported, completed, sure, usable, doubt)
+
+    def _complete_days(self, region: Region, releases: Releases) -> Ints:
+        step = 7 if self._dataset.source.weekly else 1
+        incomplete = -(-self._dataset.rules.incomplete_days // step) * step
+        last = np.minimum(_last_days(releases, self._released), self._last_days - incomplete)
+        return np.clip(last - region.start.toordinal() + 1, 0, region.reported.size)
+
+
+def last_days(source: Source, released: Ints) -> Ints:
+    """The last date that had a count, on each of some days. All are ordinals, and 0 is none."""
+    own = [_last_days(each.releases, released) for each in source.regions if each.releases]
+    return np.asarray(np.max([np.zeros_like(released), *own], axis=0))
+
+
+def _last_days(releases: Releases, released: Ints) -> Ints:
+    so_far = np.maximum.accumulate(np.append(0, releases.day))
+    return np.asarray(so_far[np.searchsorted(releases.published, released, "right")])
+
+
+def _as_released(releases: Releases, released: Ints, start: date, days: int) -> Floats:
+    """``Releases.known_on`` for many ascending days at once."""
+    version, day = np.searchsorted(released, releases.published), releases.day - start.toordinal()
+    rows = np.flatnonzero((version < released.size) & (day >= 0) & (day < days))
+    newest = np.full((released.size, days), -1, np.int32)
+    np.maximum.at(newest, (version[rows], day[rows]), rows.astype(np.int32))
+    return np.asarray(np.append(releases.value, np.nan)[np.maximum.accumulate(newest, axis=0)])
