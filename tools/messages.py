@@ -35,7 +35,7 @@ def english() -> Catalog:
     for file, line, message, _, _ in found:
         catalogue.add(message, locations=[(file, line)])
     for kind, feed in feeds().items():
-        texts = [feed.settings["name"]]
+        texts = [feed.settings["name"], feed.settings.get("note")]
         if feed.simulated:  # a real publisher's credit is a proper name
             texts += [feed.settings["credit"], feed.shapes_credit]
         for text in filter(None, texts):

@@ -64,19 +64,21 @@ def write_pages(
                 writer.write(missing_page(source, writer.language))
             for overview in overviews:
                 with writer.counting(overview.results.source):
-                    _write_source(writer, overview, advance)
+                    _write_source(writer, overview, everything, advance)
         _write_shared(writers[0], overviews)
         copy_static(site)
 
 
-def _write_source(writer: PageWriter, overview: Overview, advance: Advance) -> None:
+def _write_source(
+    writer: PageWriter, overview: Overview, everything: Sequence[Results], advance: Advance
+) -> None:
     results, language = overview.results, writer.language
     writer.write(source_page(overview, language))
     write_feed(writer, results)
     figures = figures_json(region_figures(results.prepared, language), language)
     writer.write_text(f"figures/{results.source.id}/region.json", figures)
     for summary in results.regions.values():
-        writer.write(region_page(results, summary, language))
+        writer.write(region_page(results, summary, language, everything))
         advance(1)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from site_builder.render.kit.language import CODES, language
-from site_builder.sources.model import Region
+from site_builder.sources.model import Region, Source
 from tests.measures import MEASURES
 from tests.sites import Html, broken_links, rows_of
 from tools.messages import english
@@ -118,7 +118,7 @@ def test_the_answer_tells_what_is_reported_from_what_is_expected(measures_site):
         ("Bayern", "de-by", ["Bavaria", "Bayern", "Baviera"]),
         ("California", "us-ca", ["California", "Kalifornien", "California"]),
         ("Texas", "us-tx", ["Texas"] * 3),
-        ("EU/EEA", "eu", ["EU/EEA", "EU/EWR", "UE/SEE"]),
+        ("EU/EEA", None, ["EU/EEA", "EU/EWR", "UE/SEE"]),
         ("France", "fr", ["France", "Frankreich", "Francia"]),
         ("Bayern", None, ["Bayern"] * 3),
     ],
@@ -126,3 +126,5 @@ def test_the_answer_tells_what_is_reported_from_what_is_expected(measures_site):
 def test_places_have_their_usual_names(name, place, shown):
     region = Region("x", name, None, "state", date(2026, 1, 1), np.zeros(1), place=place)
     assert [language(code).region_name(region) for code in CODES] == shown
+    users = Source("own", "Own", "", "live", (region,))
+    assert {language(code).of(users).region_name(region) for code in CODES} == {name}

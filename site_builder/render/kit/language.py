@@ -28,11 +28,15 @@ _MARKUP_OR_WORD = re.compile(r"%\(\w+\)|\{\w+\}|<code>.*?</code>|<[^>]*>|\w+")
 
 
 class Language:
-    """Messages are written about "cases", and come out with the word for ``measure``."""
+    """Messages are written about "cases", and come out with the word for ``measure``.
 
-    def __init__(self, code: str, measure: Measure = "cases") -> None:
+    ``own_names`` is for a user's table, whose regions keep the names that it gives them.
+    """
+
+    def __init__(self, code: str, measure: Measure = "cases", own_names: bool = False) -> None:
         self.code = code
         self.measure = measure
+        self._own_names = own_names
         self.locale = Locale.parse(_LOCALES[code])
         self.name = str(self.locale.get_language_name()).capitalize()
         self._translations = _catalogue(code)
@@ -44,6 +48,9 @@ class Language:
 
     def counting(self, measure: Measure) -> "Language":
         return language(self.code, measure)
+
+    def of(self, source: Source) -> "Language":
+        return language(self.code, source.measure, not source.built_in)
 
     def gettext(self, message: str) -> str:
         return _reworded(self.label(message), self.code, self.measure)
@@ -106,22 +113,23 @@ class Language:
         return format_list(items, locale=self.locale)
 
     def source_name(self, source: Source) -> str:
-        return self.label(source.name)
+        return self.label(source.name) if source.built_in else source.name
 
     def region_name(self, region: Region) -> str:
-        if names := _table("places").get(region.place):
-            return str(names[self.code])
-        country = region.country_code or (region.place or "").upper()
-        if self.code != "en" and country in self.locale.territories:
-            return str(self.locale.territories[country])
+        if not self._own_names:
+            if names := _table("places").get(region.place or region.name):
+                return str(names[self.code])
+            country = region.country_code or (region.place or "").upper()
+            if self.code != "en" and country in self.locale.territories:
+                return str(self.locale.territories[country])
         # Only the names that we gave are ours to translate.
         ours = region.kind in ("world", "area") or bool(region.parts and not region.parent)
         return self.label(region.name) if ours else region.name
 
 
 @functools.cache
-def language(code: str, measure: Measure = "cases") -> Language:
-    return Language(code, measure)
+def language(code: str, measure: Measure = "cases", own_names: bool = False) -> Language:
+    return Language(code, measure, own_names)
 
 
 @functools.cache

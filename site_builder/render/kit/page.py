@@ -15,7 +15,7 @@ from site_builder.render.kit.assets import asset_folder
 from site_builder.render.kit.language import language
 from site_builder.render.kit.late_reports import late_reports
 from site_builder.render.kit.sparklines import spark_path
-from site_builder.render.kit.standing import Missing, by_standing, standing
+from site_builder.render.kit.standing import Missing, by_standing, patience_days, standing
 from site_builder.render.kit.theme import figures_json
 from site_builder.render.kit.wording import COUNTED, trend_words, verdict
 from site_builder.sources.model import Region, Source
@@ -65,9 +65,9 @@ class PageWriter:
 
     @contextmanager
     def counting(self, source: Source) -> Iterator[None]:
-        """Within this, ``language`` and all templates use the word for what the source counts."""
+        """Within this, ``language`` and all templates use the source's words and names."""
         before = self.language
-        self.language = before.counting(source.measure)
+        self.language = before.of(source)
         try:
             yield
         finally:
@@ -112,7 +112,9 @@ def _environment(writer: PageWriter) -> jinja2.Environment:
         return writer.language.gettext(message)
 
     def name(named: Region | Source | Missing) -> str:
-        return spoken.region_name(named) if isinstance(named, Region) else spoken.label(named.name)
+        if isinstance(named, Region):
+            return writer.language.region_name(named)
+        return spoken.source_name(named) if isinstance(named, Source) else spoken.label(named.name)
 
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(asset_folder("templates")),
@@ -133,6 +135,7 @@ def _environment(writer: PageWriter) -> jinja2.Environment:
         "counted": COUNTED,
         "counting": counting,
         "late_reports": late_reports,
+        "patience_days": patience_days,
         "spark_path": spark_path,
         "standing": standing,
         "translatable": translatable,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from site_builder.messages import translatable
 from site_builder.sources.model import Source
 
+_DAILY_PATIENCE, _WEEKLY_PATIENCE = 5, 21  # days: a long weekend, and one skipped release
 # In the order in which they are shown.
 _HEADINGS = {
     "live": translatable("Current"),
@@ -24,11 +25,18 @@ class Missing:
     name: str
     credit: str
     url: str | None
-    reason: str  # in English; it is published
+    reason: str  # a message for readers, in English
 
 
 def standing(source: Source) -> str:
     return "out_of_season" if source.out_of_season else source.status
+
+
+def patience_days(source: Source) -> int:
+    """How old the data may be with nothing wrong."""
+    if source.patience_days is not None:
+        return source.patience_days
+    return _WEEKLY_PATIENCE if source.weekly else _DAILY_PATIENCE
 
 
 def rank(source: Source) -> int:

@@ -1,6 +1,6 @@
 // What every page has: search, the menu of sources, the language links and the notice of stale data.
 
-import { daysBetween } from "../format.js";
+import { addDays, daysBetween } from "../format.js";
 import { attachSearch } from "../search.js";
 import { home } from "../site.js";
 import { carryViewAcrossLanguages } from "../view.js";
@@ -28,6 +28,18 @@ if (menu) {
 carryViewAcrossLanguages();
 
 const today = new Date().toISOString().slice(0, 10);
-for (const notice of document.querySelectorAll("[data-stale-days]")) {
-  notice.hidden = daysBetween(notice.dataset.lastDate, today) <= Number(notice.dataset.staleDays);
+for (const notices of document.querySelectorAll("[data-stale-days]")) {
+  const { lastDate, staleDays, offSeason } = notices.dataset;
+  const age = daysBetween(lastDate, today);
+  // As in the build, the days of a publisher's yearly pause do not make it late.
+  const days = Array.from({ length: age }, (_, ago) => addDays(today, -ago).slice(5));
+  const due = days.filter((day) => !(offSeason && isWithin(day, offSeason.split(" ")))).length;
+  const patience = Number(staleDays);
+  const state = due > patience ? "stale" : age > patience ? "paused" : "live";
+  for (const notice of notices.children) notice.hidden = notice.dataset.when !== state;
+}
+
+/** Days of the year such as "05-01"; the period may run over New Year. */
+function isWithin(day, [first, last]) {
+  return first <= last ? first <= day && day <= last : first <= day || day <= last;
 }

@@ -1,5 +1,6 @@
 """A region's page."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -39,7 +40,9 @@ class _Repairs:
     reasons: list[str]
 
 
-def region_page(results: Results, summary: RegionSummary, language: Language) -> Page:
+def region_page(
+    results: Results, summary: RegionSummary, language: Language, everything: Sequence[Results]
+) -> Page:
     source, region, prepared = results.source, summary.region, results.prepared
     ancestors = _ancestors(source, region)
     children = [results.regions[child.id] for child in source.children[region.id]]
@@ -60,6 +63,7 @@ def region_page(results: Results, summary: RegionSummary, language: Language) ->
             "results": results,
             "summary": summary,
             "kind": kind,
+            "better": _better_source(source, region, everything),
             "ancestors": ancestors,
             "children": sorted(zip(children, labels, strict=True), key=lambda c: sort_key(c[1])),
             "children_end": children_end if _is_behind(children_end, region.last_date) else None,
@@ -89,6 +93,12 @@ def region_page(results: Results, summary: RegionSummary, language: Language) ->
         },
         sources=[source],
     )
+
+
+def _better_source(source: Source, region: Region, everything: Sequence[Results]) -> Source | None:
+    """The site's source that knows this place better, where the catalogue names one."""
+    kind = source.see_also.get(region.place or "")
+    return next((each.source for each in everything if each.prepared.settings.kind == kind), None)
 
 
 def _is_behind(own: date, other: date) -> bool:

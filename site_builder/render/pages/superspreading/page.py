@@ -71,7 +71,7 @@ def superspreading_page(results: Sequence[Superspreading], language: Language) -
 
 def _shown(results: Sequence[Superspreading], language: Language) -> list[_Shown]:
     depths = [(result.source, depth) for result in results for depth in result.depths]
-    names = [language.region_name(depth.region) for _, depth in depths]
+    names = [language.of(source).region_name(depth.region) for source, depth in depths]
     return [
         _Shown(
             f"{source.id}/{depth.region.id}",
