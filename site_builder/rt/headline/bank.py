@@ -5,16 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from site_builder.arrays import Floats, Ints
+from site_builder.arrays import Floats
 from site_builder.jit import kernel
-from site_builder.rt.headline import kalman, model
+from site_builder.rt.headline import kalman
+from site_builder.rt.headline.model import BANK, CONSTANTS, EVIDENCE_MEMORY
 from site_builder.rt.headline.reports import Reports
 from site_builder.rt.headline.timing import Timing, quantile
 from site_builder.rt.windows import WEEK
 
+# Judgements, not fitted.
 _SHORTEST_BREAK = 28  # days without a case or a report, after which the filters start afresh
 _FEWEST_UNDER_WAY = 10  # cases in a series' first week; with fewer, the outbreak starts there
-_FIRST_OFFSPRING = 0.1  # the share of a generation time until which all cases are index cases
+_EARLY = 0.1  # the quantile of generation time and delay before which no offspring are expected
 
 
 class Readings(NamedTuple):
@@ -27,19 +29,15 @@ class Readings(NamedTuple):
 
 
 def read_bank(reports: Reports, timing: Timing) -> Readings:
-    """NaN outside the outbreaks, and in the first week of each."""
+    """NaN outside the outbreaks, and in the first week or among the index cases of each."""
     readings = np.full((4, reports.days.size), np.nan)
     for start, stop, after_none in _outbreaks(reports, timing):
         own = reports.between(start, stop)
-        ends = np.flatnonzero(own.days)
-        if ends[-1] < WEEK:
+        if not own.days[WEEK:].any():
             continue
-        first = ends[ends >= WEEK][0]
-        level = _begin(own, timing, first, after_none)
-        results = np.array(
-            [kalman.run_filter(own, timing, level, each, model.CONSTANTS) for each in model.BANK]
-        )
-        readings[:, start + first : stop] = _mix(results)[:, first:]
+        level, first = _begin(own, timing, after_none)
+        results = [kalman.run_filter(own, timing, level, variant, CONSTANTS) for variant in BANK]
+        readings[:, start + first : stop] = mix(np.stack(results, axis=1))[:, first:]
     return Readings(*readings)
 
 
@@ -56,43 +54,39 @@ def _outbreaks(reports: Reports, timing: Timing) -> Iterator[tuple[int, int, boo
         yield start, min(last + longest + 1, reports.days.size), after_none
 
 
-def _begin(reports: Reports, timing: Timing, first_read: int, after_none: bool) -> float:
-    """The daily infections before the first report. If none, mark the index cases as imported.
+def _begin(reports: Reports, timing: Timing, after_none: bool) -> tuple[float, int]:
+    """The daily infections before the first report, and the first day that is read.
 
-    Nothing is read in the first week, so all of it may inform the start.
+    Nothing is read in the first week, so all of it may inform the start. Where there were no
+    infections before, this marks the index cases in ``reports`` as imported.
     """
-    days: Ints = reports.days[: first_read + 1]
+    ends = np.flatnonzero(reports.days)
+    first = int(ends[ends >= WEEK][0])
     local, imported = (
-        float(np.nansum(values[: days.size]) / days.sum())
-        for values in (reports.local, reports.imported)
+        float(np.nansum(totals[: first + 1]) / reports.days[: first + 1].sum())
+        for totals in (reports.local, reports.imported)
     )
     if not after_none and WEEK * (local + imported) >= _FEWEST_UNDER_WAY:
-        reports.usual_imported[:first_read] = imported
-        return max(local, model.CONSTANTS.background)
-    spread = timing.lag - quantile(timing.delay, _FIRST_OFFSPRING)
-    index_days = max(
-        quantile(timing.generation, _FIRST_OFFSPRING) + spread, np.argmax(days > 0) + 1
-    )
-    index = slice(min(index_days, WEEK) if days[0] else index_days)
-    reports.imported[index] += np.nan_to_num(reports.local[index])
-    reports.local[index] = np.nan
-    return 0.0
+        reports.usual_imported[:first] = imported
+        return max(local, CONSTANTS.background), first
+    earliest = quantile(timing.generation, _EARLY) + timing.lag - quantile(timing.delay, _EARLY)
+    index_days = max(earliest, int(ends[0]) + 1)
+    reports.imported[:index_days] += np.nan_to_num(reports.local[:index_days])
+    reports.local[:index_days] = np.nan
+    later = ends[ends >= max(first, index_days)]
+    return 0.0, int(later[0]) if later.size else reports.days.size
 
 
-def _mix(results: Floats) -> Floats:
-    constants = model.CONSTANTS
-    fit = results[:, kalman.FIT]
-    fit = fit - fit.max(axis=0)
-    prior = np.array([[each.log_prior] for each in model.BANK])
-    so_far = _discounted(fit, constants.forgetting)
-    later = _discounted(fit[:, ::-1].copy(), constants.forgetting)[:, ::-1] - fit
-
-    day, week = results[:, kalman.MEAN], results[:, kalman.WEEK_MEAN]
-    centre = day + constants.week_share * (week - day)
-    variance = constants.narrowing * results[:, kalman.VARIANCE] + (centre - day) ** 2
-    revised = results[:, kalman.REVISED_MEAN], results[:, kalman.REVISED_VARIANCE]
+def mix(results: Floats) -> Floats:
+    """The moments of the filters' mixture. The revised reading weighs later evidence too."""
+    fit = results[kalman.FIT] - results[kalman.FIT].max(axis=0)
+    so_far = _discounted(fit, EVIDENCE_MEMORY)
+    around = so_far + _discounted(fit[:, ::-1].copy(), EVIDENCE_MEMORY)[:, ::-1] - fit
     return np.array(
-        [*_moments(prior + so_far, centre, variance), *_moments(prior + so_far + later, *revised)]
+        [
+            *_moments(so_far, results[kalman.MEAN], results[kalman.VARIANCE]),
+            *_moments(around, results[kalman.REVISED_MEAN], results[kalman.REVISED_VARIANCE]),
+        ]
     )
 
 
@@ -100,7 +94,7 @@ def _moments(log_weights: Floats, means: Floats, variances: Floats) -> tuple[Flo
     weights = np.exp(log_weights - log_weights.max(axis=0))
     weights /= weights.sum(axis=0)
     mean = (weights * means).sum(axis=0)
-    return mean, (weights * (np.maximum(variances, 1e-10) + (means - mean) ** 2)).sum(axis=0)
+    return mean, (weights * (variances + (means - mean) ** 2)).sum(axis=0)
 
 
 @kernel

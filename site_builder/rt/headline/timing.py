@@ -20,7 +20,7 @@ _NEGLIGIBLE = 0.001  # of the delay, at either end
 _LONGEST_MEAN = 28  # days; a longer delay is drawn together around its mean, to bound the cost
 _IN_STATE = 0.95  # of each distribution. Older infections move in step with the oldest in the state
 _MOST_IN_STATE = 64  # days
-_REVISED_DAYS = 21  # counts after a further three weeks no longer move R
+_REVISED_DAYS = 18
 
 
 class Timing(NamedTuple):
@@ -29,9 +29,10 @@ class Timing(NamedTuple):
     generation: Floats
     generation_mean: float
     delay: Floats
+    delay_sd: float
     lag: int  # the rounded mean delay, on the filter's clock
     infection_days: int  # how many days' infections the state holds
-    r_days: int  # and how many days' R
+    revised_days: int  # for how many days after its first reading a week's R is revised
 
 
 def delay_with_mean(days: float) -> Floats:
@@ -52,14 +53,15 @@ def timing_of(assumptions: Assumptions) -> Timing:
     generation = assumptions.generation
     delay, skipped = _shortened(np.ones(1) if assumptions.delay is None else assumptions.delay)
     lag = max(rounded_delay(assumptions) - skipped, 0)
-    reach = max(quantile(generation.weights, _IN_STATE), quantile(delay, _IN_STATE), lag + WEEK)
+    reach = max(quantile(generation.weights, _IN_STATE), quantile(delay, _IN_STATE), lag + WEEK + 1)
     return Timing(
         generation.weights,
         float(generation.mean),
         delay,
+        math.sqrt(np.cov(np.arange(delay.size), aweights=delay, ddof=0)),
         lag,
         min(reach + 1, _MOST_IN_STATE),
-        lag + HALF_WEEK + _REVISED_DAYS + 1,
+        _REVISED_DAYS,
     )
 
 
