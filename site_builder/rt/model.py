@@ -2,15 +2,36 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
+from statistics import NormalDist
 from typing import Literal
 
 from site_builder.arrays import Bools, Floats
 from site_builder.rt.generation_time import GenerationTime
+from site_builder.rt.windows import WEEK
+
+LEVEL = 0.95  # of an interval, unless another is asked for
+Z_95 = 1.959963984540054  # the normal distribution's 97.5% quantile
+
+
+class Withheld(StrEnum):
+    """Why a day has no R, in the words of the output."""
+
+    UNKNOWN_DAYS = "unknown days"
+    INCOMPLETE = "incomplete"
+    TOO_EARLY = "too early"
+    TOO_RECENT = "too recent"
+    TOO_FEW_CASES = "too few cases"
+    TOO_UNCERTAIN = "too uncertain"
+
+
+# The days on which each reason holds. Of several, the first is given; of none, TOO_UNCERTAIN.
+Reasons = Mapping[Withheld, Bools]
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """R and its 95% interval, one value per report date; NaN where withheld."""
+    """R and its interval (95% unless asked otherwise) for each report date; NaN where withheld."""
 
     r: Floats
     lo: Floats
@@ -42,6 +63,22 @@ class Assumptions:
     k: float | Literal["random"] | None = None  # offspring dispersion
     weekly: bool = False  # the daily counts were rebuilt from weekly totals
     delay: Floats | None = None  # from infection to report: the shares of days 0, 1, ...
+    level: float = LEVEL
+    window: int = WEEK  # days, for the methods that have ``Method.has_window``
+    # Whether ``cori`` allows for ``generation.sd_mean``. A doubt that only came with a cited
+    # generation time leaves it as it is, since readers hold it against EpiEstim's plain result.
+    doubt_in_cori: bool = False
+
+    @property
+    def probabilities(self) -> tuple[float, float, float]:
+        """Of an estimate and its two bounds."""
+        tail = round((1 - self.level) / 2, 15)
+        return 0.5, tail, 1 - tail
+
+    @property
+    def z(self) -> float:
+        """How many standard deviations a normal interval reaches to each side."""
+        return Z_95 if self.level == LEVEL else NormalDist().inv_cdf(self.probabilities[2])
 
     def lag(self, covid_days: int) -> int:
         """A method's fixed generation length in days, given the one that its paper uses."""
@@ -64,6 +101,9 @@ class Method:
     looks_ahead: bool = False  # recent values change as days arrive
     # The ``extra`` column that is 1 on days which stay in the data files but are not drawn.
     undrawn_flag: str | None = None
+    has_window: bool = False  # it follows ``Assumptions.window``
+    # Apart from ``run``, so that a site, which does not ask, does not pay for it.
+    explain: Callable[[Counts, Assumptions], Reasons] = lambda _counts, _assumptions: {}
 
     def applies(self, assumptions: Assumptions) -> bool:
         if self.needs_k and assumptions.k is None:
