@@ -56,7 +56,8 @@ def demo_site(built_once):
 
 @pytest.fixture(scope="session")
 def real_site(built_once, mirror):
-    """The repository's own site, whole."""
-    return built_once(
-        "real", "--config", Path(__file__).parents[1] / "atlas.toml", "--mirror", mirror
-    )
+    """The repository's own site, whole, on a day when the mirror's newest files were current."""
+    config = Path(__file__).parents[1] / "atlas.toml"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SOURCE_DATE_EPOCH", str(int(datetime(2026, 8, 22, tzinfo=UTC).timestamp())))
+        return built_once("real", "--config", config, "--mirror", mirror)

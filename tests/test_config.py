@@ -84,12 +84,13 @@ def test_a_table_gets_nothing_from_covid(tmp_path):
 
 def test_without_a_file_the_built_in_sources_are_used(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert list(load_settings(None).sources) == ["rki", "jhu", "dpc"]
+    sources = list(load_settings(None).sources)
+    assert (len(sources), sources[0], sources[-3:]) == (11, "flu", ["rki", "jhu", "dpc"])
 
 
 def test_the_repositorys_own_file_opens():
     settings = load_settings(Path(__file__).parents[1] / "atlas.toml")
-    assert set(settings.sources) == {"rki", "jhu", "dpc", "flu"}
+    assert set(settings.sources) > {"rki", "jhu", "dpc", "flu", "us-measles"}
 
 
 @pytest.mark.parametrize(

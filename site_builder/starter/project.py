@@ -1,6 +1,7 @@
 """A new site's folder: settings, a sample table and the daily workflow."""
 
 import os
+import uuid
 from datetime import date
 from importlib.resources import files
 from pathlib import Path
@@ -21,7 +22,7 @@ def create_project(folder: Path, origin: Origin | None, today: date) -> dict[str
     """Write the files that ``folder`` lacks, and tell for each whether it was written."""
     workflow = _template("daily.yml").replace("@URL@", origin.url if origin else "")
     contents = {
-        SETTINGS: _template("atlas.toml"),
+        SETTINGS: _template("atlas.toml").replace("@ATOM_ID@", uuid.uuid4().hex),
         _SAMPLE: _sample(today),
         WORKFLOW: workflow.replace("@REF@", origin.ref if origin else "HEAD"),
         ".gitignore": _template("gitignore"),

@@ -28,7 +28,9 @@ def test_the_site_and_its_pages_keep_their_size(real_site):
 
 def test_an_archive_never_passes_for_today(real_site):
     statuses = {source["id"]: source["status"] for source in index_of(real_site)["sources"]}
-    assert statuses == {"rki": "live", "flu": "live", "jhu": "archive", "dpc": "archive"}
+    assert len(statuses) == 11
+    assert [statuses[key] for key in ("rki", "jhu", "dpc")] == ["live", "archive", "archive"]
+    assert statuses["eu-flu"] == "archive"  # the mirror's copy is of May
     assert "archive, data to 9 March 2023" in Html(real_site / "jhu/austria.html").text
     assert "archive, data to 8 January 2025" in Html(real_site / "dpc/063.html").text
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -31,7 +31,7 @@ _WAYS_OUT = (
 class Fetched(Generic[_T]):
     value: _T
     problem: str | None = None  # why the last good copy had to stand in
-    since: date | None = None  # the day of the download, if the file is one that was cached
+    since: date | None = field(default=None, compare=False)  # when a cached file was downloaded
 
 
 def is_url(location: object) -> bool:
@@ -143,9 +143,11 @@ class Downloader:
                     f"the file shrank from {before:,} rows to {rows:,} "
                     "(if that is right, build once with --accept-shrunk)"
                 )
+        first = same.downloaded if same and same.body == body else None  # only its ETag is new
         if entry:
-            entries.save(entry, Copy(body, _shown(origin), datetime.now(UTC), reply.etag, rows))
-        return Fetched(value)
+            when = first or datetime.now(UTC)
+            entries.save(entry, Copy(body, _shown(origin), when, reply.etag, rows))
+        return Fetched(value, since=first.date() if first else None)
 
     def _read(self, origin: str | Path, etag: str | None) -> Reply:
         if isinstance(origin, str):
