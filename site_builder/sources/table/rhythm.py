@@ -45,7 +45,8 @@ def without_running_week(records: Records, weekday: Weekday, seen: date, where: 
     """
     release = seen.toordinal() - (seen.weekday() - get_args(Weekday).index(weekday)) % 7
     newest = int(records.day.max())
-    if newest <= release or newest == records.day.min():
+    # A file that runs far beyond that day is a later one, read with --as-of.
+    if not release < newest <= release + 14 or newest == records.day.min():
         return records
     note(
         f"{where}: the week to {date.fromordinal(newest)} was not over at the release of "

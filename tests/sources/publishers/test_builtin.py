@@ -42,6 +42,13 @@ def test_berlin_is_one_district_and_counts_once(published, downloader, renamed, 
     assert set(berlin.reported) == {cases}
 
 
+def test_cases_of_no_district_do_not_cost_the_file(published, downloader):
+    before = set(read_feed("rki", downloader()).by_id)
+    published[RKI["districts"]] += b"2020-03-12,17000,NA,3\n2020-03-12,u,,1\n"
+    source = read_feed("rki", downloader())
+    assert (set(source.by_id), source.problems) == (before, ())
+
+
 def test_a_missing_row_is_unknown_in_its_district_and_its_state(published, downloader):
     row = b"2020-03-12,09184,300,3\n"
     published[RKI["districts"]] = published[RKI["districts"]].replace(row, b"")
