@@ -30,6 +30,16 @@ _PROVINCES = (
     translatable("Provinces and territories"),
     translatable("Growing or likely growing in %(count)s of %(total)s provinces and territories."),
 )
+_STATES = (
+    translatable("States and territories"),
+    translatable("Growing or likely growing in %(count)s of %(total)s states and territories."),
+)
+# German has one word for Germany's states and another for those of the United States.
+_US_STATE = translatable("US state")
+_US_STATES = (
+    translatable("US states"),
+    translatable("Growing or likely growing in %(count)s of %(total)s US states."),
+)
 # A level's name, and its whole sentence, since the noun is inflected in it.
 _MANY: dict[Kind, tuple[str, str]] = {
     "country": (
@@ -57,13 +67,19 @@ _MANY: dict[Kind, tuple[str, str]] = {
 
 def kind_of(region: Region, language: Language) -> str:
     """Empty where the name says it all."""
-    return language.gettext(_ONE.get(region.kind, ""))
+    return language.gettext(_US_STATE if _is_us_state(region) else _ONE.get(region.kind, ""))
+
+
+def _is_us_state(region: Region) -> bool:
+    return region.kind == "state" and (region.place or "").startswith("us-")
 
 
 def level_words(kind: Kind, regions: Sequence[Region]) -> tuple[str, str]:
     """In English: a level's name, and the sentence that counts its growing regions."""
     if any(region.kind == "territory" for region in regions):
-        return _PROVINCES
+        return _STATES if kind == "state" else _PROVINCES
+    if any(map(_is_us_state, regions)):
+        return _US_STATES
     return _MANY.get("district" if kind == "city" else kind, _REGIONS)
 
 

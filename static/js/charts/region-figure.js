@@ -1,5 +1,6 @@
 // One of a region's figures, for the reader's view of it.
 
+import { daysBetween } from "../format.js";
 import { visibleRange } from "./axis.js";
 import { plain } from "./plot.js";
 import { filled } from "./series.js";
@@ -15,6 +16,7 @@ function ownTraces(figure, region, view, factor, label) {
   return figure.data
     .filter(({ meta }) => !(comparable && meta.when === hidden))
     .filter(({ meta }) => !meta.method || view.methods.includes(meta.method))
+    .filter(({ meta }) => !meta.longest || daysBetween(...view.dates) <= meta.longest)
     .map((trace) => {
       const isCompared = view.compared.length && trace.meta.compare;
       const named = isCompared ? { name: label(region.name, trace) } : {};

@@ -3,6 +3,7 @@
 Each trace's ``meta`` says from which columns, as ``static/js/charts/series.js`` describes. Beyond
 that, ``bound`` marks an interval's edge, ``method`` a trace that is drawn on request, ``compare``
 the one that stands for its region in comparisons, and ``when`` one for "alone" or "comparing".
+``longest`` gives the days of the longest period in which a trace is drawn.
 """
 
 from itertools import cycle
@@ -186,7 +187,7 @@ def _holiday_marks(language: Language) -> go.Scatter:
         marker={"symbol": "diamond", "size": 5, "color": Colour.MUTED.faded(75)},
         yaxis="y2",
         hovertemplate=f"{name}<extra></extra>",
-        meta={"table": "holidays", "y": "date", "at": 0.015, "when": "alone"},
+        meta={"table": "holidays", "y": "date", "at": 0.015, "when": "alone", "longest": 366},
     )
 
 
