@@ -14,6 +14,7 @@ _ENOUGH_ERRORS = 400.0  # it fills up to this many, or a single outbreak would s
 _PRIOR_SCALE = 0.9  # of the assumed shape, in typical errors
 
 CHECKED_SHARE = 0.9
+_AIMED_MISSES = 0.09  # the updates fade, so that aiming at one in ten left coverage a point short
 # Small steps: larger ones widen the intervals just after a surprise, when it is too late.
 _STEP, _OWN_STEP = 0.06, 0.06
 _WIDENING_KEPT_PER_WEEK = 0.99
@@ -55,8 +56,8 @@ class ErrorShapes:
 class Widening:
     """Adaptive conformal updates (after Gibbs and Candès 2021), of the width.
 
-    Each miss of the 90% interval widens later ones by nine times what each hit narrows them, for
-    the source and for the region, so the width settles where one in ten is missed.
+    Each miss of the 90% interval widens later ones by ten times what each hit narrows them, for
+    the source and for the region, so the width settles where about one in ten is missed.
     """
 
     def __init__(self, regions: int) -> None:
@@ -64,7 +65,7 @@ class Widening:
         self._own = np.zeros(regions)
 
     def add_week(self, regions: Ints, missed: Bools, weights: Floats) -> None:
-        excess = weights * (missed - (1 - CHECKED_SHARE))
+        excess = weights * (missed - _AIMED_MISSES)
         mean_excess = excess.sum() / (weights.sum() + 1)
         self._shared = _WIDENING_KEPT_PER_WEEK * self._shared + _STEP * mean_excess
         self._own[regions] = _WIDENING_KEPT_PER_WEEK * self._own[regions] + _OWN_STEP * excess

@@ -21,7 +21,7 @@ _FEW_PEERS = 3.0
 _FAST_GROWTH = 0.3  # a week; cases double in 16 days
 _HIGHEST_OF_PEAK = 1.5  # beyond this many times an earlier peak, a rise slows no further
 # Between these multiples of it, earlier years cease to be a guide: the wave is of another kind.
-_UNLIKE_EARLIER = (3.0, 6.0)
+_UNLIKE_EARLIER = (8.0, 16.0)
 # The regions times years at which half of a season's course, or of a single week's swing, is
 # believed. Without them, a single series with no season lost 6% to last year's noise.
 _SEEN_FOR_COURSE, _SEEN_FOR_SWING = 1.0, 3.0

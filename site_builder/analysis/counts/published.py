@@ -8,11 +8,14 @@ import numpy as np
 
 from site_builder.analysis.counts.repair import sure_days
 from site_builder.analysis.model import Dataset
-from site_builder.analysis.nowcasts.completion import Completer
+from site_builder.analysis.nowcasts.completion import Completer, Completion
 from site_builder.analysis.nowcasts.replay import latest_nowcast, nowcasts_on
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.sources.model import Region, Source
 from site_builder.sources.releases import Releases
+
+# A vague count still beats none: leaving all of them out cost FluSight's 2024-25 season 1%.
+_LEAST_REPORTED = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +38,7 @@ class Published:
 
     def __init__(self, dataset: Dataset, known_on: Sequence[date]) -> None:
         source, rules = dataset.source, dataset.rules
-        self._dataset = dataset
+        self._dataset, self._step = dataset, 7 if source.weekly else 1
         self._row_of = {region.id: row for row, region in enumerate(source.regions)}
         dates = source.release_dates or ((source.last_date,) if rules.completeness else ())
         ordinals = np.array([day.toordinal() for day in dates], np.int64)
@@ -64,15 +67,24 @@ class Published:
             row = self._row_of[region.id]
             if made := completer and completer.complete(row, region.start, reported[version]):
                 completed[version] = made.reported
-                usable[version] = stop = min(usable[version], made.usable_days)
+                usable[version] = stop = min(
+                    usable[version], self._telling(made, reported[version])
+                )
                 week = slice(max(stop - 7, 0), stop)
                 cases = np.fmax(made.reported[week], 0)
                 doubt[version] = np.nansum(made.doubt[week] * cases) / max(cases.sum(), 1)
         return Versions(reported, completed, sure, usable, doubt)
 
+    def _telling(self, made: Completion, reported: Floats) -> int:
+        """The days up to the first that is both too vague for R and mostly unreported."""
+        vague = np.s_[made.usable_days :]
+        thin = np.flatnonzero(reported[vague] < _LEAST_REPORTED * made.reported[vague])
+        return (
+            max(made.usable_days + int(thin[0]) + 1 - self._step, 0) if thin.size else reported.size
+        )
+
     def _complete_days(self, region: Region, releases: Releases) -> Ints:
-        step = 7 if self._dataset.source.weekly else 1
-        incomplete = -(-self._dataset.rules.incomplete_days // step) * step
+        incomplete = -(-self._dataset.rules.incomplete_days // self._step) * self._step
         last = np.minimum(_last_days(releases, self._released), self._last_days - incomplete)
         return np.clip(last - region.start.toordinal() + 1, 0, region.reported.size)
 

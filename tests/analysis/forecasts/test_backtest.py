@@ -89,13 +89,21 @@ def test_regions_that_ended_or_stopped_are_in_the_backtest_only():
 
 def test_a_weekly_source_is_forecast_in_its_own_weeks():
     counts = waves(6, 420)
-    weekly = source([in_weekly_totals(row) for row in counts], weekly=True)
+    weekly = in_weeks(counts)
     result = analyse(dataset(weekly), 0)
     assert result.reference_date == day(419)
     assert result.latest["baseline"]["r0"][0, MEDIAN] == counts[0, -7:].sum()
     assert 0.85 <= result.overall_record.share <= 0.96
-    assert result.scoreboard.scores[0].relative_wis < 0.95
     assert analyse(dataset(weekly, incomplete_days=3), 0).reference_date == day(412)
+
+
+def in_weeks(counts):
+    return source([in_weekly_totals(row) for row in counts], weekly=True)
+
+
+def test_weekly_totals_without_a_season_beat_the_baseline():
+    results = (analyse(dataset(in_weeks(waves(6, 420, seed=seed))), 0) for seed in (1, 2, 3))
+    assert np.mean([result.scoreboard.scores[0].relative_wis for result in results]) < 0.9
 
 
 def test_a_table_without_weekends_is_forecast_as_it_reports():
