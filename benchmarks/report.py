@@ -4,10 +4,13 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+
+_SECONDS_BETWEEN_LOOKS = 1.0
 
 
 class BenchmarkError(Exception):
@@ -54,6 +57,7 @@ def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
 @dataclass(frozen=True)
 class Usage:
     seconds: float  # on the wall clock
+    cpu_seconds: float  # with its workers
     peak_gb: float
 
 
@@ -66,10 +70,30 @@ def _usage(command: Sequence[str | Path]) -> Usage:
     with tempfile.TemporaryFile("w+") as log:
         started = time.perf_counter()
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=log)
-        _, status, resources = os.wait4(process.pid, 0)  # wait() would not tell its memory
+        ended, together = threading.Event(), [0]
+
+        def watch() -> None:
+            while not ended.wait(_SECONDS_BETWEEN_LOOKS):
+                together.append(_bytes_held(process.pid))
+
+        threading.Thread(target=watch, daemon=True).start()
+        _, status, resources = os.wait4(process.pid, 0)  # wait() would not tell what it used
         seconds = time.perf_counter() - started
+        ended.set()
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode:
             log.seek(0)
             raise BenchmarkError(f"{' '.join(map(str, command))} failed:\n{log.read()[-2000:]}")
-    return Usage(seconds, resources.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024))
+    largest = resources.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Usage(seconds, resources.ru_utime + resources.ru_stime, max(largest, *together) / 1e9)
+
+
+def _bytes_held(pid: int) -> int:
+    """By a process and its workers, with shared pages counted once. Only Linux tells."""
+    try:
+        rollup = Path(f"/proc/{pid}/smaps_rollup").read_text()
+        workers = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    except OSError:
+        return 0
+    own = sum(int(line.split()[1]) for line in rollup.splitlines() if line.startswith("Pss:"))
+    return 1024 * own + sum(_bytes_held(int(worker)) for worker in workers)

@@ -33,7 +33,7 @@ def measure(_mirror: Path) -> Iterator[Row]:
         yield Row(
             f"{regions:,} simulated regions", f"{usage.seconds:.0f} s, {usage.peak_gb:.2f} GB"
         )
-    yield at_most("Time at ten times the regions", large.seconds / small.seconds, 12, "times")
+    yield at_most("Time at ten times the regions", large.seconds / small.seconds, 11, "times")
     yield at_most("Peak memory at ten times the regions", large.peak_gb, 4, "GB")
 
 

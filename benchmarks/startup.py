@@ -13,7 +13,7 @@ def measure(mirror: Path) -> Iterator[Row]:
     yield at_most("rt-atlas --help", _median_seconds("--help"), 0.3, "s")
     columns = ("--date-column", "data", "--count-column", "nuovi_positivi")
     seconds = _median_seconds("estimate", mirror / _ITALY, *columns)
-    yield at_most("rt-atlas estimate on Italy's series, after a first run", seconds, 2, "s")
+    yield at_most("rt-atlas estimate on Italy's series, after a first run", seconds, 1.5, "s")
 
 
 def _median_seconds(*arguments: str | Path) -> float:

@@ -23,12 +23,13 @@ class PeerResult:
     seconds: float
 
 
-def districts(mirror: Path) -> list[Floats]:
-    """Germany's smallest, median and largest district by cases, from their first case on."""
+def districts(mirror: Path, count: int = 3) -> list[Floats]:
+    """German districts from the smallest to the largest by cases, each from its first case on."""
     source = read_feed("rki", Downloader(mirror=str(mirror)))
     leaves = (region for region in source.places if region.parent and not region.parts)
     by_size = sorted((np.maximum(np.nan_to_num(r.reported), 0) for r in leaves), key=np.sum)
-    return [np.trim_zeros(by_size[place], "f") for place in (0, len(by_size) // 2, -1)]
+    places = np.linspace(0, len(by_size) - 1, count).round().astype(int)
+    return [np.trim_zeros(by_size[place], "f") for place in places]
 
 
 def epiestim(method: str, cases: Floats, weights: Floats) -> PeerResult:
