@@ -68,13 +68,13 @@ def trend(
     cases
         New cases on the same days; NaN where unknown.
     generation_time
-        If its mean is over a week, cases are counted over that many days instead of 7.
+        If its mean rounds to over a week, only the cases of the last generation are counted.
 
     Returns
     -------
     Trends
-        Each day's `Trend`, as an integer. It is ``TOO_FEW_CASES`` where the last 7 days have
-        under 10 cases, or had a week ago, and otherwise ``UNKNOWN`` where there is no probability.
+        Each day's `Trend`, as an integer. It is ``TOO_FEW_CASES`` where either of the last two
+        weeks has under 10 cases, and otherwise ``UNKNOWN`` where there is no probability.
     """
     counts = as_daily_counts(cases)
     try:
@@ -91,7 +91,8 @@ def trend(
     # A generation may reach back before the series, but only a whole week can have too few cases.
     few = window_sum(np.append(np.zeros(days - WEEK), counts), days)[days - WEEK :] < FEWEST_CASES
     codes[few] = Trend.TOO_FEW_CASES
-    codes[WEEK:][few[:-WEEK]] = Trend.TOO_FEW_CASES
+    if days == WEEK:
+        codes[WEEK:][few[:-WEEK]] = Trend.TOO_FEW_CASES
     return codes.astype(np.uint8)
 
 

@@ -35,7 +35,7 @@ def simulate_surveillance(
     delay: Floats,
     rng: np.random.Generator,
 ) -> Surveyed:
-    """Outbreaks of about ``level`` cases a day. R changes at once in half, and slowly in the rest."""
+    """Outbreaks of about ``level`` cases a day. In every other one, R changes at once."""
     r = np.vstack(
         [renewal.changing_r(1, days, generation, rng, sudden=run % 2 == 0) for run in range(runs)]
     )

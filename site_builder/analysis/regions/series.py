@@ -1,6 +1,6 @@
 """Everything that the site estimates for one region, day by day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,21 +30,27 @@ class RegionSeries:
 def analyse_region(
     dataset: Dataset, region: Region, death_delay: Floats | None, seed: int
 ) -> RegionSeries:
+    series = judged(dataset, region, estimate_region(dataset, region.id, seed))
+    repaired = series.repaired
+    if repaired.deaths is None or death_delay is None:
+        return series
+    # One seed for all regions, which lets them share the bootstrap's table.
+    fatality = case_fatality_ratio(
+        repaired.counts.cases, repaired.deaths, delay=death_delay, seed=seed_for(seed, "cfr")
+    )
+    return replace(series, fatality=fatality)
+
+
+def judged(dataset: Dataset, region: Region, estimates: Estimates) -> RegionSeries:
+    """The estimates with the trend as it is published. They must include the headline."""
     repaired = dataset.repaired[region.id]
-    estimates = estimate_region(dataset, region.id, seed)
     shares = reliance(repaired.notes, repaired.counts.span)
     faulty = (shares.guessed >= _MOST_GUESSED) | often_revised(
         region.reported, repaired.counts.cases, repaired.notes
     )
     trend = estimates.trend
     trend[faulty & (trend != Trend.TOO_FEW_CASES)] = Trend.UNKNOWN
-    fatality = None
-    if repaired.deaths is not None and death_delay is not None:
-        # One seed for all regions, which lets them share the bootstrap's table.
-        fatality = case_fatality_ratio(
-            repaired.counts.cases, repaired.deaths, delay=death_delay, seed=seed_for(seed, "cfr")
-        )
-    return RegionSeries(region, repaired, shares, faulty, trend, estimates, fatality)
+    return RegionSeries(region, repaired, shares, faulty, trend, estimates)
 
 
 def counts_alone(dataset: Dataset, region: Region) -> RegionSeries:

@@ -61,7 +61,6 @@ class RegionSummary:
     last_report: datetime.date | None
     last_estimate: datetime.date | None
     by_method: list[tuple[Method, Latest]]
-    has_growth_rate: bool
     deaths: float  # in all, as published
     fatality: Latest | None
     failed: bool
@@ -93,7 +92,6 @@ def summarise(series: RegionSeries, assumptions: Assumptions) -> RegionSummary:
         last_report=_last_date(region, reported),
         last_estimate=_last_date(region, has_trend),
         by_method=_by_method(series, now),
-        has_growth_rate=estimates is not None and "growth_rate" in estimates.columns,
         deaths=0.0 if region.deaths is None else max(float(np.nansum(region.deaths)), 0.0),
         fatality=_latest(region, ratio.ratio, ratio.lo, ratio.hi) if ratio else None,
         failed=estimates is None,

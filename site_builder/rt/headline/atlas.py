@@ -11,18 +11,27 @@ from site_builder.errors import InputError
 from site_builder.jit import kernel
 from site_builder.messages import translatable
 from site_builder.rt.generation_time import GenerationTime, GenerationTimeLike
-from site_builder.rt.headline.bank import read_bank
+from site_builder.rt.headline.bank import outbreaks, read_bank
 from site_builder.rt.headline.overdispersion import overdispersion
 from site_builder.rt.headline.reports import Reports, recent_sum, report_spans, reports_of
 from site_builder.rt.headline.timing import DELAY, HALF_WEEK, delay_with_mean, timing_of
-from site_builder.rt.inputs import as_assumptions, as_counts
-from site_builder.rt.intervals import Z_95
-from site_builder.rt.model import Assumptions, Counts, Estimate, Method
+from site_builder.rt.inputs import as_assumptions, as_counts, as_level
+from site_builder.rt.model import (
+    LEVEL,
+    Z_95,
+    Assumptions,
+    Counts,
+    Estimate,
+    Method,
+    Reasons,
+    Withheld,
+)
 from site_builder.rt.trend import FEWEST_CASES, judged_days
 from site_builder.rt.windows import WEEK, lagged_sum
 
 _WIDEST = 20.0  # the upper bound over the lower, or over 0.5: "0.5 to 10" tells no one anything
 _HIGHEST_R = 25.0  # beyond any known disease: reporting has resumed, or cases came from outside
+_LARGEST_LOG = 20.0  # keeps absurd results finite
 _MOST_GUESSED_DAYS = 3  # of the last 7
 _LONGEST_MEAN_DELAY = 365  # days
 _RATES = np.sinh(np.linspace(-4, 4, 401)) / 10  # a day; densest where epidemics are
@@ -36,6 +45,7 @@ def atlas(
     span: ArrayLike | None = None,
     delay: float | str | ArrayLike = 0,
     holidays: ArrayLike | None = None,
+    level: float = LEVEL,
 ) -> Estimate:
     """Estimate R by date of infection, with an interval that allows for noise in reporting.
 
@@ -59,6 +69,8 @@ def atlas(
         ``"gamma:MEAN,SD"``; or the weights of days 0, 1, ...
     holidays
         For each day, whether it is a public holiday.
+    level
+        The probability that the intervals hold. It changes no other value.
 
     Returns
     -------
@@ -81,7 +93,7 @@ def atlas(
         None if holidays is None else _as_holidays(holidays, days),
     )
     generation = as_assumptions(generation_time).generation
-    return _estimate(counts, Assumptions(generation, delay=_as_delay(delay)))
+    return _estimate(counts, Assumptions(generation, delay=_as_delay(delay), level=as_level(level)))
 
 
 def _as_numbers(values: ArrayLike) -> Floats:
@@ -129,13 +141,15 @@ def _estimate(counts: Counts, assumptions: Assumptions) -> Estimate:
     reports = reports_of(counts, span)
     readings = read_bank(reports, timing_of(assumptions))
 
-    now = _log_bounds(readings.mean, readings.variance, generation)
-    r, lo, hi = np.exp(now)
-    shown = (r <= _HIGHEST_R) & (hi <= _WIDEST * np.maximum(lo, 0.5))
+    sides = assumptions.z * np.array([[0.0], [-1.0], [1.0]])
+    mean, sd = _with_doubt(readings.mean, readings.variance, generation)
+    r, lo, hi = np.exp(mean + sides * sd)
+    shown = (r <= _HIGHEST_R) & _is_telling(r, np.exp(Z_95 * sd))
     shown &= _enough_known(counts.cases, span) & _enough_cases(reports, generation)
-    revised = _log_bounds(readings.revised_mean, readings.revised_variance, generation)
+    centre, spread = _with_doubt(readings.revised_mean, readings.revised_variance, generation)
+    revised = centre + sides * spread
     extra = {
-        "p_growing": _normal_cdf(Z_95 * now[0] / (now[2] - now[0])),
+        "p_growing": _normal_cdf(mean / sd),
         "overdispersion": overdispersion(reports.local + reports.imported, reports.days),
     }
     for name, values in (
@@ -148,11 +162,28 @@ def _estimate(counts: Counts, assumptions: Assumptions) -> Estimate:
     return Estimate(r, lo, hi, extra)
 
 
-def _log_bounds(mean: Floats, variance: Floats, generation: GenerationTime) -> Floats:
-    """Log R and its 95% interval. For a given growth, it is proportional to the generation time."""
-    margin = Z_95 * np.sqrt(variance + (mean * generation.sd_mean / generation.mean) ** 2)
-    centre, margin = np.clip(mean, -20, 20), np.minimum(margin, 20)
-    return np.array([centre, centre - margin, centre + margin])
+def _explain(counts: Counts, assumptions: Assumptions) -> Reasons:
+    span = report_spans(counts, assumptions.weekly)
+    reports = reports_of(counts, span)
+    early, followed = np.zeros((2, span.size), np.bool_)
+    for outbreak in outbreaks(reports, timing_of(assumptions)):
+        followed[outbreak.days] = True
+        early[outbreak.days][: outbreak.first_read] = True
+    return {
+        Withheld.UNKNOWN_DAYS: ~_enough_known(counts.cases, span),
+        Withheld.TOO_EARLY: early,
+        Withheld.TOO_FEW_CASES: ~followed | ~_enough_cases(reports, assumptions.generation),
+    }
+
+
+def _with_doubt(mean: Floats, variance: Floats, generation: GenerationTime) -> Floats:
+    """Log R and its sd. For a given growth, log R is proportional to the generation time."""
+    sd = np.sqrt(variance + (mean * generation.sd_mean / generation.mean) ** 2)
+    return np.array([np.clip(mean, -_LARGEST_LOG, _LARGEST_LOG), np.clip(sd, 1e-6, _LARGEST_LOG)])
+
+
+def _is_telling(r: Floats, factor: Floats) -> Bools:
+    return r * factor <= _WIDEST * np.maximum(r / factor, 0.5)
 
 
 def _enough_known(cases: Floats, span: Floats) -> Bools:
@@ -201,5 +232,6 @@ METHOD = Method(
     ),
     citation="Rt Atlas; cf. Fraser (2007), Abbott et al. (2020)",
     run=lambda counts, assumptions, _seed: _estimate(counts, assumptions),
+    explain=_explain,
     lag_days=lambda _assumptions: HALF_WEEK,
 )

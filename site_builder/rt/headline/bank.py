@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from site_builder.arrays import Floats
+from site_builder.arrays import Bools, Floats, Ints
 from site_builder.jit import kernel
 from site_builder.rt.headline import kalman
 from site_builder.rt.headline.model import BANK, CONSTANTS, EVIDENCE_MEMORY
@@ -15,6 +15,8 @@ from site_builder.rt.windows import WEEK
 
 # Judgements, not fitted.
 _SHORTEST_BREAK = 28  # days without a case or a report, after which the filters start afresh
+_SHORTEST_OUTAGE, _FEWEST_MISSED = 3, 75  # days of zeros, and the cases that they should have had
+_RESUMED = 0.25  # of the usual count, on the first day after an outage
 _FEWEST_UNDER_WAY = 10  # cases in a series' first week; with fewer, the outbreak starts there
 _EARLY = 0.1  # the quantile of generation time and delay before which no offspring are expected
 
@@ -28,30 +30,66 @@ class Readings(NamedTuple):
     revised_variance: Floats
 
 
+class Outbreak(NamedTuple):
+    """A stretch of a series that the filters follow without starting afresh."""
+
+    days: slice
+    first_read: int  # counted from its start
+    reports: Reports
+    level: float  # the daily infections before it
+
+
 def read_bank(reports: Reports, timing: Timing) -> Readings:
-    """NaN outside the outbreaks, and in the first week or among the index cases of each."""
+    """NaN outside the outbreaks, and before the first day that is read in each."""
     readings = np.full((4, reports.days.size), np.nan)
-    for start, stop, after_none in _outbreaks(reports, timing):
-        own = reports.between(start, stop)
-        if not own.days[WEEK:].any():
-            continue
-        level, first = _begin(own, timing, after_none)
-        results = [kalman.run_filter(own, timing, level, variant, CONSTANTS) for variant in BANK]
-        readings[:, start + first : stop] = mix(np.stack(results, axis=1))[:, first:]
+    for days, first, own, level in outbreaks(reports, timing):
+        if first < own.days.size:
+            results = [kalman.run_filter(own, timing, level, each, CONSTANTS) for each in BANK]
+            readings[:, days][:, first:] = _mix(np.stack(results, axis=1))[:, first:]
     return Readings(*readings)
 
 
-def _outbreaks(reports: Reports, timing: Timing) -> Iterator[tuple[int, int, bool]]:
-    """The days from a first case until a long break, and whether a week of zeros came before."""
-    with_cases = np.flatnonzero(reports.local + reports.imported > 0)
-    if not with_cases.size:
-        return
+def outbreaks(reports: Reports, timing: Timing) -> Iterator[Outbreak]:
+    """Each runs from a first case until a long break, a sudden end or an outage."""
+    totals = reports.local + reports.imported
+    with_cases = np.flatnonzero(totals > 0)
+    ended, resumed = _sudden_breaks(totals, reports.days, with_cases, timing.generation_mean)
     longest = max(_SHORTEST_BREAK, 2 * timing.infection_days)
-    breaks = np.flatnonzero(np.diff(with_cases) > longest)
-    for first, last in zip(with_cases[[0, *breaks + 1]], with_cases[[*breaks, -1]], strict=True):
-        start = first + 1 - reports.days[first]
-        after_none = reports.days[max(start - WEEK, 0) : start].sum() >= WEEK
-        yield start, min(last + longest + 1, reports.days.size), after_none
+    breaks = np.flatnonzero((np.diff(with_cases) > longest) | (ended | resumed)[1:]) + 1
+    for part in np.split(np.arange(with_cases.size), breaks):
+        # The report that ends an outage holds an unknown number of days' cases.
+        reported = with_cases[part[~resumed[part]]]
+        if not reported.size:
+            continue
+        start = reported[0] + 1 - reports.days[reported[0]]
+        stop = np.append(with_cases, totals.size)[part[-1] + 1]
+        days = slice(start, min(reported[-1] + longest + 1, stop))
+        before = slice(max(start - WEEK, 0), start)
+        after_none = reports.days[before].sum() >= WEEK and not resumed[part[0]]
+        own = Reports(*(values[days].copy() for values in reports))  # type: ignore[arg-type]
+        level, first_read = _begin(own, timing, after_none)
+        yield Outbreak(days, first_read, own, level)
+
+
+@kernel
+def _sudden_breaks(
+    totals: Floats, days: Ints, with_cases: Ints, generation_mean: float
+) -> tuple[Bools, Bools]:
+    """Zeros that are no chance drive R towards 0, which says nothing of the cases after them.
+
+    For each report with cases: whether an outbreak ended before it, and whether reporting did.
+    """
+    ended, resumed = np.zeros(with_cases.size, np.bool_), np.zeros(with_cases.size, np.bool_)
+    for report in range(1, with_cases.size):
+        last, day = with_cases[report - 1], with_cases[report]
+        zeros = days[last + 1 : day].sum()
+        if zeros >= _SHORTEST_OUTAGE:
+            usual = np.nansum(totals[max(last - 6, 0) : last + 1]) / 7
+            if zeros * usual >= _FEWEST_MISSED:
+                ended[report] = zeros >= max(7, 2 * generation_mean)
+                # A slow disease has empty days between its generations.
+                resumed[report] = generation_mean <= 7 and totals[day] >= _RESUMED * usual
+    return ended, resumed
 
 
 def _begin(reports: Reports, timing: Timing, after_none: bool) -> tuple[float, int]:
@@ -61,6 +99,8 @@ def _begin(reports: Reports, timing: Timing, after_none: bool) -> tuple[float, i
     infections before, this marks the index cases in ``reports`` as imported.
     """
     ends = np.flatnonzero(reports.days)
+    if ends[-1] < WEEK:
+        return 0.0, reports.days.size
     first = int(ends[ends >= WEEK][0])
     local, imported = (
         float(np.nansum(totals[: first + 1]) / reports.days[: first + 1].sum())
@@ -77,7 +117,7 @@ def _begin(reports: Reports, timing: Timing, after_none: bool) -> tuple[float, i
     return 0.0, int(later[0]) if later.size else reports.days.size
 
 
-def mix(results: Floats) -> Floats:
+def _mix(results: Floats) -> Floats:
     """The moments of the filters' mixture. The revised reading weighs later evidence too."""
     fit = results[kalman.FIT] - results[kalman.FIT].max(axis=0)
     so_far = _discounted(fit, EVIDENCE_MEMORY)

@@ -52,6 +52,7 @@ def run_filter(
     any_imported = reports.imported.any() or reports.usual_imported.any()
     same_day = (timing.delay**2).sum()  # how much of the chance in infections one report shows
     noise, clustering, learned, streak = model.first_noise, variant.clustering, 0, 0
+    sides = np.zeros(7)  # of each weekday's last surprise, if it was large
     result = np.zeros((5, reports.days.size))
     # The days before the first give the past its own randomness.
     for day in range(-timing.infection_days, reports.days.size):
@@ -77,9 +78,16 @@ def run_filter(
             least = surprise**2 / model.outlier - counting  # the variance that tames an outlier
             result[FIT, day] = _log_chance(count, expected, max(variance, least))
 
-            if reports.doubt[day] == 0 and reports.own_share[day] > 0.5:
+            side = 0 if squared < model.jump_from else 1 if surprise > 0 else -1
+            plain = reports.days[day] == 1 and reports.kind[day] == ORDINARY
+            habit, sides[day % 7] = plain and side * sides[day % 7] > 0, side if plain else 0
+            if habit:
+                variance += _allow_habit(state, day % 7, surprise)
+                side = 0
+            elif reports.doubt[day] == 0 and reports.own_share[day] > 0.5:
                 gain = max(model.first_gain / (learned + 4), model.least_gain)
-                step, learned = gain * (min(squared, model.outlier) - 1), learned + 1
+                step = min(gain * (min(squared, model.outlier) - 1), model.largest_step)
+                learned += 1
                 by_noise += variant.lasting * (state.gradient[_ERROR] ** 2 - by_noise)
                 share = model.noise_gain * noise * by_noise / (variance + counting)
                 noise = _nudge(noise, step, share, model.least_noise, model.most_noise)
@@ -88,15 +96,13 @@ def run_filter(
                 share /= variance + counting
                 clustering = _nudge(clustering, step, share, fewest, model.most_clustering)
 
-            side = 0 if squared < model.jump_from else 1 if surprise > 0 else -1
             streak = streak + side if streak * side > 0 else side
             if abs(streak) > 1:
-                lost = surprise if abs(streak) > 2 and squared > model.outlier else 0.0
-                variance = _allow_jump(state, day, timing, model.jump_sd, lost) + own
+                lost = abs(surprise) if abs(streak) > 2 and squared > model.outlier else 0.0
+                r_sd = min(max(lost / 2, model.jump_sd), model.widest_jump_sd)
+                level_sd = max(lost - model.level_from, 0.0) if count else 0.0
+                variance = _allow_jump(state, day, timing, r_sd, level_sd) + own
             _update(state, count, expected, max(variance, least))
-            if squared > model.outlier and abs(streak) == 1 and reports.days[day] == 1:
-                weekday = _WEEKDAYS + day % 7  # next week will tell whether it is a habit
-                state.cov[weekday, weekday] += (model.weekday_doubt * surprise) ** 2
             _refresh(state)
         _read(state, day, timing, model, result)
     return result
@@ -163,7 +169,7 @@ def _fade(mean: Floats, cov: Floats, place: int, memory: float, added: float) ->
 def _drift(state: _State, noise: float, variant: Variant, model: Constants) -> None:
     """Move R, its slope and the lasting error on by a day."""
     mean, cov = state.mean, state.cov
-    mean[_R] = model.r_memory * mean[_R] + mean[_SLOPE]
+    mean[_R] = max(model.r_memory * mean[_R] + mean[_SLOPE], model.lowest_log_r)
     for column in range(cov.shape[1]):
         cov[_R, column] = model.r_memory * cov[_R, column] + cov[_SLOPE, column]
     for row in range(cov.shape[0]):
@@ -364,6 +370,15 @@ def _log_chance(count: float, expected: float, variance: float) -> float:
 
 
 @kernel
+def _allow_habit(state: _State, weekday: int, surprise: float) -> float:
+    """The same surprise as a week ago is the weekday's. Returns what that adds to the variance."""
+    place = _WEEKDAYS + weekday
+    state.cov[place, place] += surprise**2
+    state.shared[place] += surprise**2 * state.gradient[place]
+    return float((surprise * state.gradient[place]) ** 2)
+
+
+@kernel
 def _allow_jump(state: _State, day: int, timing: Timing, r_sd: float, level_sd: float) -> float:
     """Surprises on one side mean that R has jumped a delay ago, or else the level of reporting.
 
@@ -428,7 +443,7 @@ def _read(state: _State, day: int, timing: Timing, model: Constants, result: Flo
 
 @kernel
 def _reading(state: _State, end: int, blur: float) -> tuple[float, float]:
-    """A week's mean log R. The faster that changes, the further its middle day's may lie from it."""
+    """A week's mean log R. The faster it changes, the further off its middle day's may be."""
     active, variance = state.gradient.size, state.week_variance
     week, earlier = end % variance.size, (end - 2) % variance.size
     change = (state.mean[active + week] - state.mean[active + earlier]) / 2

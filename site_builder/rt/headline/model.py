@@ -36,6 +36,7 @@ class Constants(NamedTuple):
     slope_memory: float = 0.88
     slope_step: float = 0.2  # times the variant's step. More worsens the weekly Brier scores,
     widest_step_for_slope: float = 0.07  # and no limit worsens ETH's steps
+    lowest_log_r: float = -4.0  # further down, new cases would no longer lift it
     first_r_sd: float = 0.5  # up to a generation of 5 days; ETH's steps are worse at 0.8
 
     # Infections. Both only matter below one a day, and no row tells values apart.
@@ -46,7 +47,6 @@ class Constants(NamedTuple):
     error_memory: float = 0.6  # as in the simulators with lasting errors
     weekday_sd: float = 0.3
     weekday_step: float = 0.012
-    weekday_doubt: float = 0.5  # of an outlier's size. Without it, empty Sundays cost 15% in score
 
     # Holidays, by the German influenza seasons that were called declining at Christmas.
     holiday_effect: float = -0.5
@@ -57,9 +57,9 @@ class Constants(NamedTuple):
     break_sd: float = 0.1  # of the level that a holiday and the days after it share
     break_step: float = 0.2  # what each further holiday in the same break adds to that
 
-    # The days that a nowcast has completed err together. A judgement.
-    nowcast_memory: float = 0.97
-    nowcast_own: float = 0.1  # the share of the variance that is each day's own
+    # The days that a nowcast has completed err together, as measured on German hospitalisations.
+    nowcast_memory: float = 0.88
+    nowcast_own: float = 0.25  # the share of the variance that is each day's own
 
     # Learning the noise. Slower learning leaves the interval too wide on tidy, large counts.
     first_noise: float = 0.01
@@ -68,6 +68,7 @@ class Constants(NamedTuple):
     least_clustering: float = 0.3  # times the variant's
     most_clustering: float = 30.0  # as with offspring of k = 0.03
     first_gain: float = 2.5  # over the number of reports so far, plus 4
+    largest_step: float = 1.0  # of the log; an unknown weekday pattern is no noise
     least_gain: float = 0.04
     noise_gain: float = 4.0  # times the noise's share of the predictive variance, up to 1
     clustering_gain: float = 1.5  # without it, coverage is 89% at 20 cases a day
@@ -76,6 +77,9 @@ class Constants(NamedTuple):
     outlier: float = 9.0
     jump_from: float = 6.0
     jump_sd: float = 0.3
+    # From the third outlier in a row: judgements, by which R follows a sudden end or explosion.
+    widest_jump_sd: float = 1.0
+    level_from: float = 1.0  # the log ratio beyond which reporting itself may have changed
 
     # By how many days the date of a change in R is in doubt: some always, and more with the sd of
     # the delay. Without this, coverage on the simulator with delays is 86%.

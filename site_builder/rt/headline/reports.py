@@ -20,6 +20,7 @@ LONGEST_BATCH = 14  # days; the weeks inside a longer one are as good as guessed
 # another within a week. Five bridge Christmas and New Year.
 _AFTER_ONE, _AFTER_SEVERAL = 2, 5
 _LEAST_DIVIDED = 10.0  # smaller counts can stay the same for a week by chance
+_NEVER_ZERO = 35  # cases a week, from which a weekday that is empty twice running is closed
 _WHOLE = 0.01  # how near a span must be to a whole number to be a batch's length
 
 
@@ -33,9 +34,6 @@ class Reports(NamedTuple):
     own_share: Floats  # of a day's count, the part that was not spread or guessed
     doubt: Floats
     kind: Ints  # ORDINARY, HOLIDAY or AFTER_HOLIDAY
-
-    def between(self, start: int, stop: int) -> "Reports":
-        return Reports(*(values[start:stop].copy() for values in self))  # type: ignore[arg-type]
 
 
 def report_spans(counts: Counts, weekly: bool) -> Floats:
@@ -55,8 +53,9 @@ def report_spans(counts: Counts, weekly: bool) -> Floats:
 
 def reports_of(counts: Counts, span: Floats) -> Reports:
     size = span.size
-    days = report_lengths(span)
-    cases = _totals(np.ascontiguousarray(counts.cases), days)
+    days, daily = report_lengths(span), np.ascontiguousarray(counts.cases)
+    _join_silent_days(daily, days)
+    cases = _totals(daily, days)
     imported, usual = np.zeros(size), np.zeros(size)
     if counts.imported is not None:
         imported = np.minimum(_totals(np.nan_to_num(counts.imported), days), cases)
@@ -100,6 +99,19 @@ def report_lengths(span: Floats) -> Ints:
         elif waited == span[day]:
             days[day], waited = waited, 0
     return days
+
+
+@kernel
+def _join_silent_days(cases: Floats, days: Ints) -> None:
+    """In counts that were not repaired, a weekday without reports belongs to the next report."""
+    waiting = 0
+    for day in range(7, cases.size):
+        if days[day] != 1:
+            waiting = 0
+        elif cases[day] == 0 == cases[day - 7] and cases[day - 7 : day].sum() >= _NEVER_ZERO:
+            days[day], waiting = 0, waiting + 1
+        else:
+            days[day], waiting = waiting + 1, 0
 
 
 @kernel
