@@ -109,12 +109,13 @@ def test_the_feed_reports_real_changes_of_trend(demo_site):
     assert before != after
 
 
-def test_every_trace_names_columns_that_exist(demo_site):
+def test_every_trace_names_columns_that_exist(demo_site, measures_site):
     figures = json.loads((demo_site / "figures/demo/region.json").read_text("utf-8"))["figures"]
     files = {"days": "fictionia.csv", "dispersion": "fictionia-dispersion.csv"}
     columns = {
         table: set(rows_of(demo_site / "data/demo" / name)[0]) for table, name in files.items()
     }
+    columns["days"] |= set(rows_of(measures_site / "data/admissions/town.csv")[0])  # a nowcast's
     for meta in (trace["meta"] for figure in figures.values() for trace in figure["data"]):
         named = {meta["y"], *meta.get("also", ()), *meta.get("rows", ()), *meta.get("unless", ())}
         assert named <= columns.get(meta.get("table", "days"), named)
