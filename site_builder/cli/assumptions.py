@@ -28,8 +28,8 @@ FLAGS: tuple[Callable[..., Any], ...] = (
     click.option(
         "--generation-time",
         metavar="SPEC",
-        help="gamma:MEAN,SD in days, weights such as 0.2,0.5,0.3, or hotz, cereda, seir, johnson."
-        "  [default: COVID-19's]",
+        help="gamma:MEAN,SD in days, the weights of days 1, 2, ... such as 0.2,0.5,0.3, or hotz, "
+        "cereda, seir, johnson.  [default: COVID-19's]",
     ),
     click.option(
         "--generation-time-sd-mean",
@@ -82,7 +82,7 @@ class Assumed:
 
     def assumptions(self, weekly: bool, k: str | None) -> "Assumptions":
         from site_builder.analysis.settings import delay_weights
-        from site_builder.rt.generation_time import generation_time
+        from site_builder.rt.generation_time import described, generation_time, misreadings
         from site_builder.rt.johnson.dispersion import COVID_K
         from site_builder.rt.model import Assumptions
 
@@ -90,12 +90,18 @@ class Assumed:
         usual_k = COVID_K if self.is_covid_by_default else keys.pop("k", None)
         own = replace(self, **{key: keys[key] for key in keys if getattr(self, key) is None})
         spec = "hotz" if own.generation_time is None else own.generation_time
+        generation = generation_time(spec, own.generation_time_sd_mean)
+        if not self.is_covid_by_default:  # otherwise it depends on the method: see name_presets
+            note(f"Generation time: {described(generation)}.")
+        for warning in misreadings(generation):
+            note(f"Warning: --generation-time: {warning}")
         return Assumptions(
-            generation_time(spec, own.generation_time_sd_mean),
+            generation,
             self.is_covid_by_default,
             usual_k if k is None else _parse_k(k),
             weekly,
             delay_weights(own.delay, own.delay_days or 0),
+            doubt_in_cori=bool(self.generation_time_sd_mean),
         )
 
     def rules(self) -> "Rules":
@@ -123,18 +129,14 @@ class Assumed:
 
     def name_presets(self, *, hotz: bool, johnson: bool, k: bool) -> None:
         """Say which of COVID-19's values stand in for a generation time that was not given."""
-        from site_builder.rt.generation_time import generation_time
+        from site_builder.rt.generation_time import described, generation_time
         from site_builder.rt.johnson.dispersion import COVID_K
-
-        def described(name: str) -> str:
-            time = generation_time(name)
-            return f"generation time {name!r} (mean {time.mean:.1f} days, sd {time.sd:.1f})"
 
         if not self.is_covid_by_default:
             return
-        parts = [described("hotz")] if hotz else []
+        parts = [f"generation time {described(generation_time('hotz'))}"] if hotz else []
         if johnson:
-            part = described("johnson")
+            part = f"generation time {described(generation_time('johnson'))}"
             if hotz:
                 part = f"for momentum and generation, {part}"
             if k:

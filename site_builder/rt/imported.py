@@ -3,7 +3,6 @@
 import numpy as np
 
 from site_builder.arrays import Floats
-from site_builder.rt.intervals import Z_95
 from site_builder.rt.model import Counts, Estimate
 from site_builder.rt.windows import window_sum
 
@@ -15,7 +14,7 @@ def local_cases(counts: Counts) -> Floats:
     return np.maximum(counts.cases - counts.imported, 0.0)
 
 
-def scale_to_local(estimate: Estimate, counts: Counts, days: int) -> Estimate:
+def scale_to_local(estimate: Estimate, counts: Counts, days: int, z: float) -> Estimate:
     """Correct an R that comes from the growth of all cases, and so has no numerator of its own.
 
     Local cases over infectiousness is all cases over infectiousness, times the local share.
@@ -27,7 +26,7 @@ def scale_to_local(estimate: Estimate, counts: Counts, days: int) -> Estimate:
     total[total == 0] = np.nan
     local = window_sum(local_cases(counts), days)
     share = local / total
-    spread = Z_95 * estimate.r * np.sqrt(np.maximum(local, 1) * (1 - share)) / total
+    spread = z * estimate.r * np.sqrt(np.maximum(local, 1) * (1 - share)) / total
     r = share * estimate.r
     lo = r - np.hypot(share * (estimate.r - estimate.lo), spread)
     hi = r + np.hypot(share * (estimate.hi - estimate.r), spread)

@@ -1,12 +1,18 @@
 """The checks that the public estimators apply to their arguments."""
 
+from numbers import Real
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from site_builder.arrays import as_daily_counts
 from site_builder.errors import InputError
-from site_builder.rt.generation_time import GenerationTimeLike, generation_time
-from site_builder.rt.model import Assumptions, Counts
+from site_builder.rt.generation_time import GenerationTimeLike, generation_time, has_own_doubt
+from site_builder.rt.model import LEVEL, Assumptions, Counts
+from site_builder.rt.windows import WEEK
+
+_LOWEST_LEVEL, _HIGHEST_LEVEL = 0.1, 0.999  # further out, momentum's approximation gives way
+_LONGEST_WINDOW = 365  # days
 
 
 def as_counts(cases: ArrayLike, imported: ArrayLike | None) -> Counts:
@@ -30,6 +36,33 @@ def as_counts(cases: ArrayLike, imported: ArrayLike | None) -> Counts:
     return Counts(total, from_elsewhere)
 
 
-def as_assumptions(spec: GenerationTimeLike | None) -> Assumptions:
+def as_level(level: float, name: str = "level") -> float:
+    if not (isinstance(level, Real) and _LOWEST_LEVEL <= level <= _HIGHEST_LEVEL):
+        raise InputError(
+            f"{name}: expected a share from {_LOWEST_LEVEL} to {_HIGHEST_LEVEL}, found {level!r}. "
+            "For a 90% interval give 0.9."
+        )
+    return float(level)
+
+
+def as_window(window: int, name: str = "window") -> int:
+    if not (isinstance(window, int | np.integer) and 1 <= window <= _LONGEST_WINDOW):
+        raise InputError(
+            f"{name}: expected a whole number of days from 1 to {_LONGEST_WINDOW}, found "
+            f"{window!r}. Leave it out for a week."
+        )
+    return int(window)
+
+
+def as_assumptions(
+    spec: GenerationTimeLike | None, level: float = LEVEL, window: int = WEEK
+) -> Assumptions:
     """Follow the caller's generation time, or without one each paper's own lag."""
-    return Assumptions(generation_time("hotz" if spec is None else spec), spec is None)
+    generation = generation_time("hotz" if spec is None else spec)
+    return Assumptions(
+        generation,
+        spec is None,
+        level=as_level(level),
+        window=as_window(window),
+        doubt_in_cori=has_own_doubt(generation),
+    )

@@ -85,6 +85,12 @@ class Assumptions:
         return covid_days if self.covid_presets else max(1, round(self.generation.mean))
 
 
+def middle_of_window(assumptions: Assumptions) -> float:
+    """In days before its last."""
+    whole, half = divmod(assumptions.window - 1, 2)
+    return whole + 0.5 if half else whole
+
+
 @dataclass(frozen=True)
 class Method:
     """An estimator as the command line, data files, charts and methods page know it."""

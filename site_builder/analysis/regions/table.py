@@ -2,14 +2,17 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, repeat
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from site_builder.analysis.model import Dataset
+from site_builder.analysis.model import Completed, Dataset
 from site_builder.analysis.regions.estimates import Estimates, estimate_region
+from site_builder.analysis.regions.withheld import why_withheld
 from site_builder.cleaning.model import Repair
 from site_builder.cleaning.wording import WORDING
 from site_builder.errors import InputError
@@ -17,9 +20,11 @@ from site_builder.progress import note, step
 from site_builder.rt.johnson.momentum import METHOD as MOMENTUM
 from site_builder.rt.johnson.sampler import ess_warning, exact_momentum
 from site_builder.rt.methods import HEADLINE, METHODS
-from site_builder.rt.model import Assumptions, Counts, Estimate, Method
+from site_builder.rt.model import Assumptions, Counts, Estimate, Method, Withheld
 from site_builder.sources.model import Region
 from site_builder.spelling import nearest
+
+WHY = "_withheld"  # ends the name of the column that holds a method's reasons
 
 _MOST_NAMED = 5
 
@@ -63,36 +68,62 @@ def usable_methods(chosen: Sequence[Method], assumptions: Assumptions, exact: bo
     return [method for method in chosen if method.applies(assumptions)]
 
 
+def estimate_places(
+    dataset: Dataset, methods: Sequence[Method], seed: int, exact: bool
+) -> Iterator[Estimates]:
+    """Each place's estimates in turn, made when they are asked for."""
+    if exact:
+        return iter(_sample(dataset, methods, seed))
+    return (estimate_region(dataset, place.id, seed, methods) for place in dataset.source.places)
+
+
 def estimate_table(
-    dataset: Dataset, methods: Sequence[Method], seed: int, exact: bool, with_regions: bool
+    dataset: Dataset, results: Iterator[Estimates], with_regions: bool
 ) -> tuple[list[str], Iterator[tuple[object, ...]]]:
-    """The header and the rows. Regions are estimated as their rows are asked for."""
-    _note_repairs(dataset)
-    places = dataset.source.places
-    results: Iterator[Estimates] = (
-        iter(_sample(dataset, methods, seed))
-        if exact
-        else (estimate_region(dataset, place.id, seed, methods) for place in places)
-    )
-    first = next(results)
+    """The header and the rows. What was withheld is summed up after the last row."""
+    places, first = dataset.source.places, next(results)
 
     def rows() -> Iterator[tuple[object, ...]]:
         empty = []
+        withheld: dict[str, Counter[str]] = {method: Counter() for method in first.by_method}
         for place, estimates in zip(places, chain([first], results), strict=True):
-            days = np.datetime64(place.start) + np.arange(estimates.cases.size)
-            columns = (days.astype(str), estimates.cases, *estimates.columns.values())
-            names = [repeat(place.name, days.size)] if with_regions else []
-            yield from zip(*names, *(column.tolist() for column in columns), strict=True)
+            columns = _columns(dataset, place, estimates)
+            names = [repeat(place.name, estimates.cases.size)] if with_regions else []
+            yield from zip(*names, *(column.tolist() for column in columns.values()), strict=True)
+            for method, counter in withheld.items():
+                counter.update(columns[method + WHY].tolist())
             if all(np.isnan(estimate.r).all() for estimate in estimates.by_method.values()):
                 empty.append(place)
+        _note_withheld(withheld)
         if empty:
             note(
                 f"No estimate on any day{_in(empty)}: the series is too short, or has too few "
                 "cases. Most methods need two weeks, and about 10 cases a week."
             )
 
-    keys = ["region", "date"] if with_regions else ["date"]
-    return [*keys, "cases", *first.columns], rows()
+    return [*(["region"] if with_regions else []), *_columns(dataset, places[0], first)], rows()
+
+
+def _columns(dataset: Dataset, place: Region, estimates: Estimates) -> dict[str, NDArray[Any]]:
+    days = np.datetime64(place.start) + np.arange(estimates.cases.size)
+    columns = {"date": days.astype(str), "cases": estimates.cases, **estimates.columns}
+    for method in estimates.by_method:
+        columns[method + WHY] = why_withheld(dataset, place, estimates, method)
+    if dataset.source.release_dates:
+        nothing = np.full(days.size, np.nan)
+        made = dataset.repaired[place.id].nowcast or Completed(nothing, nothing, nothing)
+        columns["reported"] = place.reported
+        columns |= {"nowcast": made.value, "nowcast_lo": made.lo, "nowcast_hi": made.hi}
+    return columns
+
+
+def _note_withheld(withheld: Mapping[str, Counter[str]]) -> None:
+    for method, rows in withheld.items():
+        if parts := [f"{reason} ({rows[reason]:,})" for reason in Withheld if rows[reason]]:
+            note(
+                f"{method} is withheld in {rows.total() - rows['']:,} of {rows.total():,} rows: "
+                f"{', '.join(parts)}. See the column {method}{WHY}."
+            )
 
 
 def _sample(dataset: Dataset, methods: Sequence[Method], seed: int) -> list[Estimates]:
@@ -116,7 +147,7 @@ def _sample(dataset: Dataset, methods: Sequence[Method], seed: int) -> list[Esti
     return results
 
 
-def _note_repairs(dataset: Dataset) -> None:
+def note_repairs(dataset: Dataset) -> None:
     """A line for each kind of repair: how many days it changed, from when, and where."""
     days: Counter[Repair] = Counter()
     where: dict[Repair, list[Region]] = {}

@@ -7,12 +7,13 @@ from numpy.typing import ArrayLike
 
 from site_builder.arrays import Floats
 from site_builder.messages import translatable
-from site_builder.rt.classical.growth_rate import DAYS, growth_rate
+from site_builder.rt.classical.growth_rate import DAYS, FEWEST_CASES, growth_rate
 from site_builder.rt.generation_time import GenerationTime, GenerationTimeLike
 from site_builder.rt.imported import scale_to_local
 from site_builder.rt.inputs import as_assumptions, as_counts
-from site_builder.rt.intervals import Z_95
-from site_builder.rt.model import Assumptions, Counts, Estimate, Method
+from site_builder.rt.model import LEVEL, Assumptions, Counts, Estimate, Method, Reasons, Withheld
+from site_builder.rt.windows import window_sum
+from site_builder.rt.withheld import reasons
 
 _LogR = Callable[[Floats, GenerationTime], Floats]
 # One lone batch in a window can give a bound of 1e150, which says nothing and fits no data file.
@@ -24,6 +25,7 @@ def growth(
     generation_time: GenerationTimeLike = "hotz",
     *,
     imported: ArrayLike | None = None,
+    level: float = LEVEL,
 ) -> Estimate:
     """Estimate R from the last 14 days' growth rate, for a gamma-distributed generation time.
 
@@ -35,6 +37,8 @@ def growth(
         Anything that :func:`generation_time` takes.
     imported
         The part of ``cases`` that was infected elsewhere.
+    level
+        The probability that the interval holds, such as 0.9.
 
     Returns
     -------
@@ -43,7 +47,7 @@ def growth(
         ``extra`` holds ``growth_rate`` (per day), ``growth_rate_se`` and ``doubling_time``
         (days; negative for a halving time, NaN at a rate of 0).
     """
-    return _estimate(_gamma, as_counts(cases, imported), as_assumptions(generation_time))
+    return _estimate(_gamma, as_counts(cases, imported), as_assumptions(generation_time, level))
 
 
 def growth_fixed(
@@ -51,9 +55,10 @@ def growth_fixed(
     generation_time: GenerationTimeLike = "hotz",
     *,
     imported: ArrayLike | None = None,
+    level: float = LEVEL,
 ) -> Estimate:
     """Like :func:`growth`, but every generation lasts exactly the mean generation time."""
-    return _estimate(_fixed, as_counts(cases, imported), as_assumptions(generation_time))
+    return _estimate(_fixed, as_counts(cases, imported), as_assumptions(generation_time, level))
 
 
 def growth_width(
@@ -61,9 +66,10 @@ def growth_width(
     generation_time: GenerationTimeLike = "hotz",
     *,
     imported: ArrayLike | None = None,
+    level: float = LEVEL,
 ) -> Estimate:
     """Like :func:`growth_fixed`, with a first correction for the generation time's spread."""
-    return _estimate(_width, as_counts(cases, imported), as_assumptions(generation_time))
+    return _estimate(_width, as_counts(cases, imported), as_assumptions(generation_time, level))
 
 
 def _fixed(rate: Floats, generation: GenerationTime) -> Floats:
@@ -84,7 +90,7 @@ def _gamma(rate: Floats, generation: GenerationTime) -> Floats:
 def _estimate(log_r_of: _LogR, counts: Counts, assumptions: Assumptions) -> Estimate:
     generation = assumptions.generation
     rate, se = growth_rate(counts.cases)
-    margin = Z_95 * np.sqrt((generation.mean * se) ** 2 + (generation.sd_mean * rate) ** 2)
+    margin = assumptions.z * np.sqrt((generation.mean * se) ** 2 + (generation.sd_mean * rate) ** 2)
     log_r = log_r_of(rate, generation)
     log_r[log_r + margin > np.log(_LARGEST_BOUND)] = np.nan
     extra = {
@@ -93,7 +99,12 @@ def _estimate(log_r_of: _LogR, counts: Counts, assumptions: Assumptions) -> Esti
         "doubling_time": np.log(2) / np.where(rate == 0, np.nan, rate),
     }
     estimate = Estimate(np.exp(log_r), np.exp(log_r - margin), np.exp(log_r + margin), extra)
-    return scale_to_local(estimate, counts, DAYS)
+    return scale_to_local(estimate, counts, DAYS, assumptions.z)
+
+
+def _explain(counts: Counts, _assumptions: Assumptions) -> Reasons:
+    few = window_sum(counts.cases, DAYS) < FEWEST_CASES
+    return reasons(counts, DAYS) | {Withheld.TOO_FEW_CASES: few}
 
 
 def _method(log_r_of: _LogR, method_id: str, name: str, summary: str, formula: str) -> Method:
@@ -109,6 +120,7 @@ def _method(log_r_of: _LogR, method_id: str, name: str, summary: str, formula: s
         formula=formula,
         citation="Bonifazi et al. (2021), Eur. Phys. J. Plus 136, 386",
         run=run,
+        explain=_explain,
         lag_days=lambda _assumptions: (DAYS - 1) / 2,
         # Rebuilt counts lie on a smooth curve, so the fit's error would come out near 0.
         needs_daily_counts=True,

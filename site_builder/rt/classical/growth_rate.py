@@ -12,7 +12,7 @@ from site_builder.rt.windows import (
 DAYS = 14
 _MIDDLE = (DAYS - 1) / 2
 _SQUARED_OFFSETS = DAYS * (DAYS**2 - 1) / 12  # the sum of (day - middle)^2
-_FEWEST_CASES = 20
+FEWEST_CASES = 20
 _NEWTON_STEPS = 12
 
 
@@ -22,7 +22,7 @@ def growth_rate(cases: Floats) -> tuple[Floats, Floats]:
     The rate is the least-squares slope of ln(cases), or a quasi-Poisson fit where a day is 0.
     It is NaN with under 20 cases, or if they all fall on the first or the last day.
     """
-    total = at_least(window_sum(cases, DAYS), _FEWEST_CASES)
+    total = at_least(window_sum(cases, DAYS), FEWEST_CASES)
     rate, se = _least_squares(np.log(np.where(cases > 0, cases, np.nan)))
     _refit_windows_with_zeros(cases, total, rate, se)
     return rate, se

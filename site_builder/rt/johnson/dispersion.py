@@ -1,6 +1,5 @@
 """The offspring dispersion k of Johnson et al.'s models: a number, or uncertain."""
 
-from collections.abc import Callable
 from numbers import Real
 from typing import Literal
 
@@ -17,7 +16,6 @@ _RANDOM_K_SHAPE, _RANDOM_K_RATE = 6.0, 55.0
 
 _SMALLEST_K, _LARGEST_K = 1e-4, 1e4
 _RANDOM_K_POINTS = 20
-_HALVINGS = 14
 
 
 def k_values(k: Dispersion | None) -> list[float]:
@@ -38,17 +36,3 @@ def random_k_points(count: int) -> Floats:
 
     levels = (np.arange(count) + 0.5) / count
     return np.asarray(gammaincinv(_RANDOM_K_SHAPE, levels) / _RANDOM_K_RATE, dtype=np.float64)
-
-
-def pooled_quantiles(cdfs: Callable[[Floats], Floats], each: Floats, levels: Floats) -> Floats:
-    """Invert the mean of the posteriors of R at several k.
-
-    ``each`` holds their own quantiles, by k, level and day. ``cdfs`` takes values of R by level and
-    day, and gives an array shaped like ``each``.
-    """
-    low, high = each.min(axis=0), each.max(axis=0)
-    for _ in range(_HALVINGS):
-        middle = np.sqrt(low * high)
-        below = cdfs(middle).mean(axis=0) < levels[:, None]
-        low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return np.asarray(np.sqrt(low * high))

@@ -14,18 +14,19 @@ from site_builder.arrays import Bools, Floats, Ints
 from site_builder.messages import translatable
 from site_builder.rt.generation_time import GenerationTimeLike
 from site_builder.rt.inputs import as_assumptions, as_counts
-from site_builder.rt.johnson.dispersion import COVID_K, Dispersion, k_values, pooled_quantiles
+from site_builder.rt.intervals import pooled_quantiles
+from site_builder.rt.johnson.dispersion import COVID_K, Dispersion, k_values
 from site_builder.rt.johnson.generation_odds import odds_quantiles
 from site_builder.rt.johnson.window import (
-    LEVELS,
     Layout,
     lag_days,
     layout_for,
     on_days,
     weekly_means,
 )
-from site_builder.rt.model import Assumptions, Counts, Estimate, Method
-from site_builder.rt.windows import lagged_sum
+from site_builder.rt.model import LEVEL, Assumptions, Counts, Estimate, Method, Reasons
+from site_builder.rt.windows import WEEK, lagged_sum
+from site_builder.rt.withheld import reasons
 
 _PRIOR_MEAN, _PRIOR_SD = 2.6, 2.0
 _PRINTED_PRIOR = 98.82, 3.74  # the paper's rounding of the prior at its own k
@@ -38,6 +39,7 @@ def generation(
     *,
     imported: ArrayLike | None = None,
     k: Dispersion = COVID_K,
+    level: float = LEVEL,
 ) -> Estimate:
     """Estimate R from the last days' cases and those of one mean generation time earlier.
 
@@ -50,7 +52,9 @@ def generation(
         is known and its earlier generations hold cases. ``generation_prior_dominated`` is 1 where
         the value reflects the prior more than the cases.
     """
-    return _estimate(as_counts(cases, imported), replace(as_assumptions(generation_time), k=k))
+    return _estimate(
+        as_counts(cases, imported), replace(as_assumptions(generation_time, level), k=k)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,9 +114,15 @@ def cases_between(incidence: Floats, nearest: float, farthest: float) -> Floats:
 def _estimate(counts: Counts, assumptions: Assumptions) -> Estimate:
     ks = k_values(assumptions.k)
     sums = count_generations(*weekly_means(counts), layout_for(assumptions))
-    columns = np.vstack([sums.quantiles(ks, LEVELS), sums.prior_dominated(float(np.median(ks)))])
+    found = sums.quantiles(ks, np.array(assumptions.probabilities))
+    columns = np.vstack([found, sums.prior_dominated(float(np.median(ks)))])
     r, lo, hi, dominated = on_days(columns, sums.days, counts.cases.size)
     return Estimate(r, lo, hi, {_PRIOR_DOMINATED: dominated})
+
+
+def _explain(counts: Counts, assumptions: Assumptions) -> Reasons:
+    layout = layout_for(assumptions)
+    return reasons(counts, math.ceil(layout.generation_days + layout.observed_days) + WEEK - 1)
 
 
 METHOD = Method(
@@ -127,6 +137,7 @@ METHOD = Method(
     formula=r"\frac{R_t}{R_t + k} \sim \mathrm{Beta}(\alpha + A_t,\; \beta + k B_t)",
     citation="Johnson et al. (2021), Disease momentum",
     run=lambda counts, assumptions, _seed: _estimate(counts, assumptions),
+    explain=_explain,
     lag_days=lag_days,
     needs_k=True,
     undrawn_flag=_PRIOR_DOMINATED,

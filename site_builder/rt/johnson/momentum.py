@@ -11,14 +11,15 @@ from site_builder.rt.inputs import as_assumptions, as_counts
 from site_builder.rt.johnson.dispersion import COVID_K, Dispersion, k_values
 from site_builder.rt.johnson.posterior import quantiles
 from site_builder.rt.johnson.window import (
-    LEVELS,
     cut_windows,
     lag_days,
     layout_for,
     on_days,
     weekly_means,
 )
-from site_builder.rt.model import Assumptions, Counts, Estimate, Method
+from site_builder.rt.model import LEVEL, Assumptions, Counts, Estimate, Method, Reasons, Withheld
+from site_builder.rt.windows import WEEK
+from site_builder.rt.withheld import reasons
 
 PRIOR_DOMINATED = "momentum_prior_dominated"
 
@@ -29,6 +30,7 @@ def momentum(
     *,
     imported: ArrayLike | None = None,
     k: Dispersion = COVID_K,
+    level: float = LEVEL,
 ) -> Estimate:
     """Estimate R over the last days, allowing for each day's cases to differ in infectiousness.
 
@@ -44,6 +46,8 @@ def momentum(
     k
         The offspring dispersion, or ``"random"`` for the paper's uncertain one. Both that and the
         default are COVID-19's.
+    level
+        The probability that the interval holds, such as 0.9.
 
     Returns
     -------
@@ -53,16 +57,25 @@ def momentum(
         where the value reflects the prior more than the cases, and ``momentum_guarded`` is 1 where
         the approximation is rough.
     """
-    return _estimate(as_counts(cases, imported), replace(as_assumptions(generation_time), k=k))
+    return _estimate(
+        as_counts(cases, imported), replace(as_assumptions(generation_time, level), k=k)
+    )
 
 
 def _estimate(counts: Counts, assumptions: Assumptions) -> Estimate:
     ks = k_values(assumptions.k)
     windows = cut_windows(*weekly_means(counts), layout_for(assumptions))
-    found, guarded = quantiles(windows, ks, LEVELS)
+    found, guarded = quantiles(windows, ks, np.array(assumptions.probabilities))
     columns = np.vstack([found, windows.prior_dominated(float(np.median(ks))), guarded])
     r, lo, hi, dominated, rough = on_days(columns, windows.days, counts.cases.size)
     return Estimate(r, lo, hi, {PRIOR_DOMINATED: dominated, "momentum_guarded": rough})
+
+
+def _explain(counts: Counts, assumptions: Assumptions) -> Reasons:
+    days = layout_for(assumptions).days + WEEK - 1
+    someone = np.zeros(counts.cases.size, np.bool_)
+    someone[cut_windows(*weekly_means(counts), layout_for(assumptions)).days] = True
+    return reasons(counts, days) | {Withheld.TOO_FEW_CASES: ~someone}
 
 
 METHOD = Method(
@@ -80,6 +93,7 @@ METHOD = Method(
     ),
     citation="Johnson et al. (2021), Disease momentum",
     run=lambda counts, assumptions, _seed: _estimate(counts, assumptions),
+    explain=_explain,
     lag_days=lag_days,
     needs_k=True,
     undrawn_flag=PRIOR_DOMINATED,

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from site_builder.arrays import Bools, Floats, Ints
-from site_builder.rt.johnson.dispersion import pooled_quantiles
+from site_builder.rt.intervals import pooled_quantiles
 from site_builder.rt.johnson.profile import Profile
 from site_builder.rt.johnson.window import PRIOR_SCALE, PRIOR_SHAPE, Windows
 

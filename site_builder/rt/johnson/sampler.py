@@ -15,7 +15,6 @@ from site_builder.parallel import in_threads, seed_for
 from site_builder.rt.johnson.dispersion import k_values
 from site_builder.rt.johnson.momentum import PRIOR_DOMINATED
 from site_builder.rt.johnson.window import (
-    LEVELS,
     PRIOR_SCALE,
     PRIOR_SHAPE,
     Windows,
@@ -53,9 +52,9 @@ def exact_momentum(
         day, each = str(windows.days[row]), math.ceil(draws / len(ks))
         chains = [sample(windows, row, k, each, seed_for(seed, day, repr(k)))[0] for k in ks]
         ess = sum(effective_sample_size(np.log(chain)) for chain in chains)
-        return [*np.quantile(chains, LEVELS), round(ess)]
+        return [*np.quantile(chains, assumptions.probabilities), round(ess)]
 
-    found = np.empty((LEVELS.size + 1, windows.days.size))
+    found = np.empty((len(assumptions.probabilities) + 1, windows.days.size))
     for row, summary in enumerate(in_threads(summarise, range(windows.days.size), jobs)):
         found[:, row] = summary
         if advance:

@@ -15,7 +15,6 @@ from site_builder.rt.windows import WEEK, window_sum
 
 # R is inverse gamma a priori, with mean 2.6 and sd 2.
 PRIOR_SHAPE, PRIOR_SCALE = 3.69, 6.994
-LEVELS = np.array([0.5, 0.025, 0.975])  # of an estimate and its interval
 
 _KEPT_MASS = 0.995  # of the generation time, which keeps the paper's 13 lags
 _NEGLIGIBLE_WEIGHT = 1e-3  # relative to the largest

@@ -8,7 +8,8 @@ from scipy import signal, special
 from site_builder import rt
 from site_builder.rt.classical.growth_rate import growth_rate
 from site_builder.rt.classical.smoothing import loess, savitzky_golay
-from site_builder.rt.intervals import Z_95, gamma_interval
+from site_builder.rt.intervals import gamma_interval
+from site_builder.rt.model import Z_95
 from site_builder.rt.windows import infectiousness
 from tests.rt import naive
 

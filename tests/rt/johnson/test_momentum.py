@@ -18,7 +18,7 @@ from site_builder.rt.johnson.generation_odds import odds_quantiles
 from site_builder.rt.johnson.profile import Profile
 from site_builder.rt.johnson.sampler import exact_momentum
 from site_builder.rt.johnson.widening import widening
-from site_builder.rt.johnson.window import LEVELS, cut_windows, layout_for
+from site_builder.rt.johnson.window import cut_windows, layout_for
 from site_builder.rt.methods import METHODS
 from site_builder.rt.model import Assumptions, Counts
 from site_builder.sources.catalogue import read_feed
@@ -34,6 +34,8 @@ COUNT = st.one_of(st.just(0.0), st.just(np.nan), st.integers(0, 60), st.floats(1
 SERIES = st.lists(st.tuples(COUNT, st.integers(1, 25)), max_size=12).map(
     lambda runs: np.array([count for count, days in runs for _ in range(days)], dtype=float)
 )
+
+LEVELS = np.array([0.5, 0.025, 0.975])
 
 
 def columns(estimate):

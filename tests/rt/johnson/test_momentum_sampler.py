@@ -13,7 +13,7 @@ from site_builder.rt.johnson.sampler import (
     exact_momentum,
     sample,
 )
-from site_builder.rt.johnson.window import LEVELS, cut_windows, layout_for
+from site_builder.rt.johnson.window import cut_windows, layout_for
 from site_builder.rt.model import Assumptions, Counts, Estimate
 from site_builder.simulate.momentum import outbreaks
 from tests.rt import naive_momentum as naive
@@ -22,6 +22,8 @@ K = 0.072
 PAPER = Assumptions(generation_time("johnson"), k=K)
 LAYOUT = layout_for(PAPER)
 CASES = np.random.default_rng(5).poisson(40, 36).astype(float)
+
+LEVELS = np.array([0.5, 0.025, 0.975])
 
 
 def one_window(incidence):
