@@ -62,9 +62,10 @@ def replaces_incomplete_days(source: Source, made: Nowcast) -> bool:
 
 
 def _completeness(source: Source, rules: Rules) -> Sequence[float]:
-    """The stated shares, without those of the days or weeks that later reports have filled."""
-    if source.status == "archive":  # a publisher that has stopped may have settled its last counts
-        return ()
+    """The stated shares, without those of the days or weeks that later reports have filled.
+
+    The age of a file does not matter: its newest counts stay as incomplete as they were published.
+    """
     return rules.completeness[source.hindsight_days // (7 if source.weekly else 1) :]
 
 

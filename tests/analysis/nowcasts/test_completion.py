@@ -116,7 +116,12 @@ def test_the_stated_completeness_does_not_inflate_complete_counts():
 
     assert_allclose(total(cut(source, week_ago)).counts.cases[-14:], 1000 / 7, rtol=0.01)
     assert total(cut(source, month_ago)).nowcast is None
-    assert total(replace(source, status="archive")).nowcast is None
+
+
+def test_the_last_week_of_an_old_file_is_still_incomplete():
+    source = without_releases(source_of(triangle(shares=(0.9, 1), seed=None), step=7))
+    total = repair(replace(source, status="archive"), completeness=(0.9,)).repaired["all"]
+    assert total.nowcast.value[-1] == pytest.approx(1000, rel=0.01)
 
 
 def test_incomplete_days_apply_until_the_record_is_long_enough():
