@@ -84,11 +84,8 @@ def prepare(
             errors.append(error)
             missing.append(_missing(source_id, own, error, was_read=whole is not None))
             continue
-        source = judged(source, request.as_of or request.today, own.archive_after_days)
         for problem in source.problems:
             report.record(f"{source_id}: {problem}")
-        if source.status == "stale" and not source.problems:
-            report.warn(f"{source_id}: the publisher has added nothing since {source.last_date}.")
         # Settings may name regions that start after --as-of, so they are matched before the cut.
         exclusions = exclusions_by_region(own, whole)
         boundaries = _boundaries(whole, own, downloader, report)
@@ -97,6 +94,11 @@ def prepare(
         rules = rules_for(own, source, exclusions, request.raw)
         with step(f"{source_id}: reading and repairing {len(source.places):,} regions"):
             dataset = repair_source(source, rules, assumptions)
+        # Only now, as the last weeks of a feed that just stopped stay incomplete for good.
+        source = judged(dataset.source, request.as_of or request.today, own.archive_after_days)
+        if source.status == "stale" and not source.problems:
+            report.warn(f"{source_id}: the publisher has added nothing since {source.last_date}.")
+        dataset = replace(dataset, source=source)
         sources.append(Prepared(dataset, own, delay, exclusions, boundaries))
     if not sources:
         raise errors[0]

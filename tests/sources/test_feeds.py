@@ -136,6 +136,12 @@ def test_status_follows_the_age_of_the_data(last, day, status, out_of_season):
     assert judged(source, date.fromisoformat(day)).status == "live"
 
 
+def test_a_feed_that_stopped_still_has_its_last_week_completed(mirror, tmp_path):
+    (feed,), _, _ = prepared(tmp_path, "[sources.eu-flu]", date(2027, 1, 1), mirror=str(mirror))
+    assert feed.source.status == "archive"
+    assert feed.dataset.repaired["eu-eea"].nowcast.value[-1] > 1.3 * 225
+
+
 def weeks(first, last):
     rows = (
         f"2024-W{week:02},{code},{50 + week % 3}\n"

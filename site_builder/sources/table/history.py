@@ -149,7 +149,8 @@ def _days_without_rows(series: Series, listed: Ints, weekly: bool, options: Tabl
     days = series.start.toordinal() + np.arange(step - 1, series.reported.size, step)
     if options.absent_is_zero:
         return days
-    return days[(series.reported[step - 1 :: step] == 0) & ~np.isin(days, listed)]
+    filled: Ints = days[(series.reported[step - 1 :: step] == 0) & ~np.isin(days, listed)]
+    return filled
 
 
 def _as_new_cases(totals: Releases, series: Series, step: int, absent_is_zero: bool) -> Releases:
