@@ -1,5 +1,7 @@
 """Repairs for a source that counts by week."""
 
+from functools import cache
+
 import numpy as np
 
 from site_builder.arrays import Bools, Floats, Ints
@@ -20,6 +22,7 @@ BACKLOG_RATIO = 5.0  # to the largest of two weeks on either side
 LAST_WEEK_MARGIN = 2  # times that ratio in the last week, which may start a wave
 CLEARING_RATIO = 3.0  # to the two weeks before, if the two after it collapse, as R then would
 ZERO_OFFSET = 0.5  # cases, so that a zero does not settle a geometric mean
+_SETTLING_WEEKS = 7  # without a suspect one, after which later weeks change no earlier repair
 
 
 def clean_weeks(reported: Floats, sure: Bools, excluded: Bools, raw: bool) -> Cleaned:
@@ -55,14 +58,25 @@ def week_versions(
     before = (0, 0), (width + 1, 0)
     weeks = _as_weeks(np.pad(totals, before, constant_values=np.nan)[latest])
     _discard(weeks, np.s_[:, 0], Repair.UNKNOWN)
-    suspect = np.pad(_suspect(totals) | ruled_out, before)[latest].any(axis=1)
-    for row in np.flatnonzero(suspect & (not raw)).tolist():
-        then = release[row], slice(known[row])
-        one = _as_weeks(totals[then])
-        _repair(one, totals[then], sure[then], ruled_out[then[1]])
-        kept = row, slice(width + 1 - min(known[row], width), None)
-        weeks.cases[kept], weeks.span[kept] = one.cases[-width:], one.span[-width:]
-        weeks.notes[kept] = one.notes[-width:]
+    suspect = np.pad(_suspect(totals) | ruled_out, before)[latest] & (not raw)
+
+    @cache
+    def repaired(release: int, known: int) -> Cleaned:
+        one = _as_weeks(totals[release, :known])
+        _repair(one, totals[release, :known], sure[release, :known], ruled_out[:known])
+        return one
+
+    settled = ~suspect[:, -_SETTLING_WEEKS:].any(axis=1)
+    for row in np.flatnonzero(suspect.any(axis=1)).tolist():
+        # Versions whose faults lie well back share one repair, but for their last two weeks.
+        one = repaired(release[row], known.max() if settled[row] else known[row])
+        first, left = max(known[row] - width, 0), 2 * settled[row]
+        own, kept = (
+            slice(first, known[row] - left),
+            slice(width + 1 - known[row] + first, width + 1 - left),
+        )
+        weeks.cases[row, kept], weeks.span[row, kept] = one.cases[own], one.span[own]
+        weeks.notes[row, kept] = one.notes[own]
     daily = spread_weeks(weeks.cases.ravel()).reshape(stops.size, 7 * (width + 1))
 
     wanted = ends[:, None] + np.arange(-days, 0)

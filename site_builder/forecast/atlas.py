@@ -107,8 +107,8 @@ class Week:
 class AtlasForecaster:
     """Is shown a source one week after the other, so it cannot know what comes later."""
 
-    def __init__(self, regions: int) -> None:
-        self._horizons = [_Horizon(horizon, regions) for horizon in HORIZONS]
+    def __init__(self, regions: int, dips_on_holidays: bool = True) -> None:
+        self._horizons = [_Horizon(horizon, regions, dips_on_holidays) for horizon in HORIZONS]
 
     def next_week(self, week: Week) -> Floats:
         """Learn from the totals that have become known, and forecast the next two weeks."""
@@ -152,7 +152,7 @@ class _Issued:
 
 
 class _Horizon:
-    def __init__(self, weeks: int, regions: int) -> None:
+    def __init__(self, weeks: int, regions: int, dips_on_holidays: bool) -> None:
         self._weeks = weeks
         self._past_error = np.full(regions, USUAL_ERROR[weeks])
         self._shapes = ErrorShapes()
@@ -164,7 +164,7 @@ class _Horizon:
         terms = [
             *trend_terms(signals, standing(totals), weeks),
             *season_terms(signals, Season(totals, none, none.astype(np.int64)), none, 0, weeks),
-            *holiday_terms(signals, off, weeks),
+            *holiday_terms(signals, off, weeks, dips_on_holidays),
         ]
         prior, prior_sd = _assumed(terms)
         leeway = 1.0 if weeks == 1 else _LATER_PRIOR_SD

@@ -18,6 +18,7 @@ from site_builder.forecast.standing import Standing
 USUAL_ERROR = {1: 0.2, 2: 0.36}  # by horizon, as a share of the forecast
 _REACH = {1: 1.0, 2: 1.6}  # growth fades, so two weeks bring less than twice one week's
 _FEW_PEERS = 3.0
+_NO_DIP_SD = 0.02  # US admissions showed no dip, and a freer term only added noise
 _FAST_GROWTH = 0.3  # a week; cases double in 16 days
 _HIGHEST_OF_PEAK = 1.5  # beyond this many times an earlier peak, a rise slows no further
 # Between these multiples of it, earlier years cease to be a guide: the wave is of another kind.
@@ -107,17 +108,21 @@ def season_terms(
     return [Term(weight * values, prior, prior_sd) for values, prior, prior_sd in terms]
 
 
-def holiday_terms(signals: Floats, off: DaysOff, horizon: int) -> list[Term]:
-    """A holiday lowers its week's total, and so makes a false fall and then a false rise."""
+def holiday_terms(signals: Floats, off: DaysOff, horizon: int, dip: bool = True) -> list[Term]:
+    """A holiday lowers its week's total, and so makes a false fall and then a false rise.
+
+    Without ``dip`` that is not assumed, and has to be learned.
+    """
     counted, own_days = _counted(signals), signals[:, Signal.OWN_DAYS]
     carried_on = counted * _REACH[horizon]
-    return [
+    terms = [
         Term(off.forecast_week * counted, -0.05, 0.04),
         Term(off.latest_week * carried_on, 0.05, 0.04),
         Term(off.week_before * carried_on, -0.02, 0.04),
         Term(off.last_days * carried_on * own_days, 0.08, 0.05),
         Term(off.last_days_before * carried_on * own_days, -0.08, 0.05),
     ]
+    return terms if dip else [Term(term.values, 0.0, _NO_DIP_SD) for term in terms]
 
 
 def error_terms(

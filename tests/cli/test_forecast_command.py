@@ -1,5 +1,6 @@
 import csv
 import io
+from datetime import date
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from click.testing import CliRunner
 from site_builder.cli import main
 from site_builder.forecast import LEVELS
 from site_builder.forecast.forecasters import FORECASTERS
-from tests.forecast.tables import day, untidy, waves
+from tests.forecast.tables import day, in_weeks, reported_late, source, untidy, waves
 
 
 def table(regions, last=None):
@@ -56,9 +57,9 @@ def test_the_result_is_a_table_of_quantiles_from_the_last_day():
 @pytest.mark.parametrize("method", FORECASTERS)
 def test_as_of_equals_a_table_that_ends_then(method):
     regions, dates = untidy().regions[1:], [day(62), day(90), day(92), day(111)]
-    flags = [part for date in (*dates[::-1], dates[0]) for part in ("--as-of", date)]
+    flags = [part for each in (*dates[::-1], dates[0]) for part in ("--as-of", each)]
     together, _ = run(table(regions), "--method", method, *flags)
-    apart = [row for date in dates for row in run(table(regions, date), "--method", method)[0]]
+    apart = [row for each in dates for row in run(table(regions, each), "--method", method)[0]]
     assert len(together) >= 4 * 4 * 46
     assert together == apart
 
@@ -90,6 +91,44 @@ def test_a_weekly_table_says_what_a_midweek_date_means():
     rows, notes = run(single([700] * 12, step=7), "--as-of", day(72))
     assert float(rows[11]["value"]) == pytest.approx(700, rel=0.05)
     assert "weeks end on Sundays" in notes
+
+
+def test_a_weekly_forecast_is_labelled_with_its_own_weeks_on_any_weekday():
+    flags = [part for number in range(69, 77) for part in ("--as-of", day(number))]
+    rows, _ = run(single(700 * 1.1 ** np.arange(12), step=7), *flags)
+    medians = [row for row in rows if row["output_type_id"] == "0.5"]
+    assert [row["reference_date"] for row in medians[::2]] == [str(day(n)) for n in range(69, 77)]
+    ends = [day(76), day(83)] * 7 + [day(83), day(90)]
+    assert [row["target_end_date"] for row in medians] == list(map(str, ends))
+    assert len({row["value"] for row in medians[:14]}) == 2
+
+
+def with_releases(made, last=date.max):
+    lines = [
+        f"{date.fromordinal(published)},{date.fromordinal(dated)},{each.name},{value:.0f}"
+        for each in made.regions
+        for published, dated, value in zip(*vars(each.releases.until(last)).values(), strict=True)
+    ]
+    return "\n".join(["published,date,region,cases", *lines])
+
+
+@pytest.mark.parametrize("method", ["atlas", "baseline", "cori"])
+@pytest.mark.parametrize("make", [source, in_weeks])
+def test_as_of_uses_nothing_that_was_published_later(make, method):
+    made, days = reported_late(make(waves(3, 140)), first=59), [day(94), day(99), day(122)]
+    flags = ["--release-column", "published", "--method", method]
+    together, _ = run(with_releases(made), *flags, *(f"--as-of={each}" for each in days))
+    apart = [
+        row for each in days for row in run(with_releases(made, each), *flags, "--as-of", each)[0]
+    ]
+    assert len(together) == 3 * 3 * 46
+    assert together == apart
+
+
+def test_a_date_before_the_first_release_is_warned_of():
+    made = reported_late(in_weeks(waves(1, 140)), first=59)
+    _, notes = run(with_releases(made), "--release-column", "published", "--as-of", day(50))
+    assert f"the first release is of {day(59)}" in notes
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Simulated sources for the tests of forecasts."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -8,7 +9,9 @@ from site_builder.analysis.counts.repair import repair_source
 from site_builder.analysis.model import Rules
 from site_builder.rt.generation_time import generation_time
 from site_builder.rt.model import Assumptions
+from site_builder.simulate.renewal import in_weekly_totals
 from site_builder.sources.model import Region, Source
+from site_builder.sources.releases import Releases
 
 START = date(2024, 1, 1)  # a Monday
 
@@ -41,9 +44,9 @@ def source(regions, **fields):
     return Source(**known | fields, regions=tuple(regions))
 
 
-def dataset(made, k=None, incomplete_days=0):
+def dataset(made, k=None, incomplete_days=0, **rules):
     assumptions = Assumptions(generation_time("hotz"), k=k, weekly=made.weekly)
-    return repair_source(made, Rules(incomplete_days=incomplete_days), assumptions)
+    return repair_source(made, Rules(incomplete_days=incomplete_days, **rules), assumptions)
 
 
 def untidy(days=126):
@@ -57,3 +60,30 @@ def untidy(days=126):
     parts = [region(f"r{number}", row, parent="all") for number, row in enumerate(counts[:4])]
     total = region("all", counts[:4].sum(axis=0), parts=tuple(part.id for part in parts))
     return source([total, *parts, region("late", counts[4, 95:], day(95))])
+
+
+def in_weeks(counts):
+    return source([in_weekly_totals(row) for row in counts], weekly=True)
+
+
+def reported_late(made, first, shares=(0.7, 0.9, 1.0)):
+    """From day ``first`` on, each count reaches its ``shares`` in successive releases.
+
+    A release comes a day after its last day, or four days after its last week.
+    """
+    step, wait = (7, 4) if made.weekly else (1, 1)
+    first, last = day(first).toordinal(), made.last_date.toordinal() + wait
+    regions = []
+    for each in made.regions:
+        rows = {}
+        for number in np.flatnonzero(np.isfinite(each.reported)).tolist():
+            dated = each.date_of(number).toordinal()
+            for delay, share in enumerate(shares):
+                if (published := max(dated + wait + step * delay, first)) <= last:
+                    rows[published, dated] = round(share * each.reported[number])
+        keys = sorted(rows)
+        releases = Releases(*np.transpose(keys), np.array([rows[key] for key in keys], float))
+        today = releases.known_on(date.fromordinal(last), each.start, each.reported.size)
+        regions.append(replace(each, reported=today, releases=releases))
+    dates = tuple(map(date.fromordinal, np.unique(regions[0].releases.published).tolist()))
+    return replace(made, regions=tuple(regions), release_dates=dates)

@@ -202,7 +202,9 @@ def forecast(known: Known, forecaster: Forecaster, seed: int) -> Floats:
 def atlas_by_week(known: Known) -> Iterator[Floats]:
     """Each week's ``atlas`` forecasts of all places. Together they might not fit in memory."""
     weeks = known.weeks
-    forecaster, holidays = AtlasForecaster(len(weeks.places)), _working_days_lost(weeks)
+    # Practices and laboratories close on holidays, but hospitals do not.
+    dips = weeks.dataset.source.measure != "admissions"
+    forecaster, holidays = AtlasForecaster(len(weeks.places), dips), _working_days_lost(weeks)
     for week, reference in enumerate(weeks.references):
         totals = known.completed[known.version[week], :, : week + 1]
         around = holidays[:, 7 * week : 7 * week + DAYS_BEFORE + DAYS_AFTER]

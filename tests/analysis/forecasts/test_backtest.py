@@ -10,9 +10,8 @@ from site_builder.analysis.forecasts.scoreboard import SCORE_COLUMNS, sample, sc
 from site_builder.forecast import weighted_interval_score
 from site_builder.forecast.forecasters import ATLAS, BASELINE, FORECASTERS
 from site_builder.forecast.quantiles import MEDIAN, interval
-from site_builder.simulate.renewal import in_weekly_totals
 from site_builder.sources.as_of import cut
-from tests.forecast.tables import dataset, day, region, source, untidy, waves
+from tests.forecast.tables import dataset, day, in_weeks, region, source, untidy, waves
 
 
 def backtest(data, last, forecasters):
@@ -95,10 +94,6 @@ def test_a_weekly_source_is_forecast_in_its_own_weeks():
     assert result.latest["baseline"]["r0"][0, MEDIAN] == counts[0, -7:].sum()
     assert 0.85 <= result.overall_record.share <= 0.96
     assert analyse(dataset(weekly, incomplete_days=3), 0).reference_date == day(412)
-
-
-def in_weeks(counts):
-    return source([in_weekly_totals(row) for row in counts], weekly=True)
 
 
 def test_weekly_totals_without_a_season_beat_the_baseline():

@@ -53,6 +53,21 @@ def test_the_page_says_so_when_another_forecaster_wins(result, tmp_path):
     assert "<b>Baseline</b> did best" in page
 
 
+@pytest.mark.parametrize(("week", "words"), [(0, "in real time"), (9, "partly on revised data")])
+def test_each_source_says_which_kind_of_score_it_shows(result, tmp_path, week, words):
+    board = replace(result.scoreboard, real_time_from=result.scoreboard.dates[week])
+    page = written([replace(result, scoreboard=board)], tmp_path)
+    assert page.count("<b>Scored ") == 1
+    assert f"<b>Scored {words}" in page
+
+
+def test_admissions_are_not_called_cases(result, tmp_path):
+    page = written([replace(result, source=replace(result.source, measure="admissions"))], tmp_path)
+    content = page.partition("<main")[2].partition("</main>")[0]
+    assert "Admissions in the week to" in content
+    assert "cases" not in content.lower()
+
+
 def test_a_runaway_score_is_explained(result, tmp_path):
     scores = [
         replace(score, relative_wis=2903.6) if score.forecaster.id == "cori" else score
