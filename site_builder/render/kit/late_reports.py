@@ -7,6 +7,7 @@ import numpy as np
 from site_builder.analysis.regions.summary import RegionSummary
 from site_builder.analysis.results import Results
 
+VISIBLY_INCOMPLETE = 0.02  # of a count; a smaller correction would only blur its bar's edge
 _DIGITS = 3
 
 

@@ -12,12 +12,13 @@ import plotly.graph_objects as go
 
 from site_builder.messages import translatable
 from site_builder.render.kit.assets import asset_folder
+from site_builder.render.kit.count_chart import recent_chart
 from site_builder.render.kit.language import language
 from site_builder.render.kit.late_reports import late_reports
 from site_builder.render.kit.sparklines import spark_path
 from site_builder.render.kit.standing import Missing, by_standing, patience_days, standing
 from site_builder.render.kit.theme import figures_json
-from site_builder.render.kit.wording import COUNTED, trend_words, verdict
+from site_builder.render.kit.wording import COUNTED, shown_trend, trend_words, verdict
 from site_builder.sources.model import Region, Source
 
 
@@ -136,6 +137,8 @@ def _environment(writer: PageWriter) -> jinja2.Environment:
         "counting": counting,
         "late_reports": late_reports,
         "patience_days": patience_days,
+        "recent_chart": recent_chart,
+        "shown_trend": shown_trend,
         "spark_path": spark_path,
         "standing": standing,
         "translatable": translatable,

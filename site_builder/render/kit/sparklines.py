@@ -10,13 +10,20 @@ _HEIGHT = 60
 def spark_path(values: Floats) -> str:
     """From zero at the bottom to the largest value at the top; unknown values leave gaps."""
     top = np.nan_to_num(values).max(initial=0) or 1.0
+    return line_path(np.round(_HEIGHT * (1 - values / top)), 2)
+
+
+def line_path(heights: Floats, step: int, start: int = 0) -> str:
+    """Through whole-numbered heights, ``step`` units apart."""
     path, previous = [], None
-    for step, height in enumerate(np.round(_HEIGHT * (1 - values / top)).tolist()):
-        if height != height:  # NaN
+    for index, value in enumerate(heights.tolist()):
+        if value != value:  # NaN
             previous = None
             continue
-        path.append(
-            f"M{2 * step} {height:.0f}" if previous is None else f"l2 {height - previous:.0f}"
-        )
+        height = int(value)
+        if previous is None:
+            path.append(f"M{start + step * index} {height}")
+        else:
+            path.append(f"l{step} {height - previous}")
         previous = height
     return "".join(path)

@@ -15,6 +15,14 @@ COUNTED: dict[Measure, str] = {
     "detections": translatable("Detections in laboratory tests"),
     "deaths": translatable("Reported deaths"),
 }
+STABLE = "stable"
+# Pages split the data files' "not_changing", which also covers counts that are too noisy to tell.
+TRENDS = {
+    **{trend.id: trend.label for trend in (Trend.GROWING, Trend.LIKELY_GROWING)},
+    STABLE: translatable("Stable"),
+    Trend.NOT_CHANGING.id: translatable("No clear trend"),
+    **{trend.id: trend.label for trend in reversed(Trend) if trend < Trend.NOT_CHANGING},
+}
 _ONE: dict[Kind, str] = {
     "state": translatable("State"),
     "province": translatable("Province"),
@@ -95,8 +103,17 @@ def distinct_names(regions: Sequence[Region], language: Language) -> list[str]:
 
 def verdict(now: Situation) -> str:
     """In English: the trend, or why there is none."""
-    return translatable("No reports") if now.stopped else now.trend.label
+    return translatable("No reports") if now.stopped else TRENDS[shown_trend(now)]
+
+
+def shown_trend(now: Situation) -> str:
+    return trend_key(now.trend, getattr(now, "stable", False))
+
+
+def trend_key(trend: Trend, stable: bool) -> str:
+    """A key of ``TRENDS``, which is a class of the stylesheet too."""
+    return STABLE if stable else trend.id
 
 
 def trend_words(language: Language) -> dict[str, str]:
-    return {trend.id: language.gettext(trend.label) for trend in reversed(Trend)}
+    return {key: language.gettext(words) for key, words in TRENDS.items()}

@@ -19,6 +19,7 @@ from site_builder.dispersion import Flag
 from site_builder.dispersion.offspring import MIDDLE_RATE
 from site_builder.render.kit import theme
 from site_builder.render.kit.language import Language
+from site_builder.render.kit.late_reports import VISIBLY_INCOMPLETE
 from site_builder.render.kit.theme import DASHES, SERIES, Colour
 from site_builder.render.pages.superspreading.figures import RATE_LOOKS
 from site_builder.rt.headline.timing import rounded_delay
@@ -28,7 +29,6 @@ from site_builder.rt.trend import Trend
 
 _DAY_MS = 86_400_000
 _HIGHEST_R = 4
-_VISIBLY_INCOMPLETE = 0.02  # of a count; a smaller correction would only blur its bar's edge
 _MARKED = [kind for kind in WORDING if kind != Repair.WEEKLY]
 _MARKED_NOTES = [kind.name.lower() for kind in _MARKED]
 _WITHOUT_TREND = {"trend": [None, Trend.TOO_FEW_CASES.id]}
@@ -169,7 +169,7 @@ def _incomplete_bars(complete: go.Bar, language: Language) -> list[go.Bar]:
     so_far.meta = meta | {"y": "reported"}
     so_far.update(name=_("Reported so far"), showlegend=False)
     expected.meta = meta | {"y": "nowcast", "also": bounds, "whiskers": bounds}
-    expected.meta |= {"apart": ["reported", _VISIBLY_INCOMPLETE]}
+    expected.meta |= {"apart": ["reported", VISIBLY_INCOMPLETE]}
     expected.update(
         name=_("Expected with late reports"),
         marker={"color": Colour.GREEN.faded(18), "line": {"color": Colour.GREEN.value, "width": 1}},
