@@ -35,7 +35,8 @@ def rows(result):
 def test_the_default_is_the_headline_with_its_assumption_named():
     result = run(csv())
     table, expected = rows(result), rt.atlas(CASES)
-    assert ",".join(table) == "date,cases,atlas,atlas_lo,atlas_hi,p_growing,overdispersion"
+    released = "date,cases,atlas,atlas_lo,atlas_hi,p_growing,overdispersion,"
+    assert ",".join(table).startswith(released)
     assert table.date.iloc[-1] == "2024-03-10"
     assert_allclose(table.iloc[:, 2:5].T, (expected.r, expected.lo, expected.hi), rtol=1e-5)
     assert result.stdout.splitlines()[-1].split(",")[2] == f"{expected.r[-1]:.6g}"
@@ -55,7 +56,8 @@ def test_methods_come_in_the_order_given_with_the_given_generation_time():
     table = rows(result)
     assert list(table.columns[2:8:3]) == ["cori", "atlas"]
     assert_allclose(table.cori, rt.cori(CASES, FLU[1]).r, rtol=1e-5)
-    assert result.stderr == ""
+    assert result.stderr.startswith("Generation time: 'gamma:2.6,1.5' (mean 2.6 days, sd 1.5).")
+    assert "Warning" not in result.stderr
 
 
 @pytest.mark.parametrize("text", ["all", "cori,all"])
@@ -148,13 +150,113 @@ def test_a_seed_repeats_and_out_takes_the_place_of_standard_output(tmp_path):
         (csv(), ["--generation-time", "gamma:0,1"], "the mean must be"),
         (csv(freq="7D"), ["--method", "fraser"], "the table is weekly"),
         ("date,cases\n", [], "no rows"),
+        (csv(), ["--level", "95"], "give 0.9"),
+        (csv(), ["--level", "nan"], "give 0.9"),
+        (csv(), ["--window", "0"], "from 1 to 365"),
+        (csv(), ["--plot", "r.png"], "end it in .html"),
     ],
-    ids=["name", "exact", "no k", "bad k", "generation time", "weekly", "empty"],
+    ids=["name", "exact", "no k", "bad k", "generation time", "weekly", "empty", *"1234"],
 )
 def test_bad_input_gets_one_message(text, flags, message):
     result = run(text, *flags)
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr.splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    ("spec", "mean", "advice"),
+    [
+        ("6.5, 4", "1.4", "gamma:6.5,4"),
+        ("0,0.5,0.5", "2.5", "for a mean of 1.5 days"),
+        ("0.4,0.6", "1.6", None),
+        ("70,30", "1.3", None),
+        ("1,2,1", "2.0", None),
+    ],
+)
+def test_weights_that_look_like_something_else_still_work_but_warn(spec, mean, advice):
+    result = run(csv(), "--method", "cori", "--generation-time", spec)
+    assert_allclose(rows(result).cori, rt.cori(CASES, spec).r, rtol=1e-5)
+    assert f"(mean {mean} days" in result.stderr
+    warnings = [line for line in result.stderr.splitlines() if line.startswith("Warning")]
+    assert [advice in line for line in warnings] == ([True] if advice else [])
+
+
+def test_other_commands_warn_too():
+    flags = ["forecast", "-", "--method", "baseline", "--generation-time", "6.5,4"]
+    assert "gamma:6.5,4" in CliRunner().invoke(main, flags, input=csv()).stderr
+
+
+def test_the_level_moves_every_interval_and_nothing_else():
+    usual, narrow = (rows(run(csv(), "--method", "all", *f)) for f in ([], ["--level", "0.5"]))
+    for column in usual:
+        if column.endswith(("_lo", "_hi")):
+            centre = usual[column[:-3]]
+            ratio = ((narrow[column] - centre) / (usual[column] - centre)).dropna()
+            assert ratio.median() == pytest.approx(0.674 / 1.96, abs=0.04), column
+        else:
+            pd.testing.assert_series_equal(narrow[column], usual[column], rtol=1e-5)
+
+
+def test_the_window_changes_the_methods_that_have_one_and_names_the_others():
+    result = run(csv(), "--method", "all", "--window", "12")
+    table, usual = rows(result), rows(run(csv(), "--method", "all"))
+    same = [name for name in METHODS if table[name].equals(usual[name])]
+    assert set(METHODS) - set(same) == {"cori", "wallinga_teunis", "rki", "bootstrap"}
+    assert f"--window has no effect on {', '.join(same)}." in result.stderr
+    assert_allclose(table.cori, rt.cori(CASES, window=12).r, rtol=1e-5)
+
+
+def test_cori_widens_for_a_doubt_that_is_given_and_not_for_a_cited_one():
+    def width(*flags):
+        table = rows(run(csv(), "--method", "cori", *flags))
+        return (table.cori_hi - table.cori_lo).iloc[-1]
+
+    cereda, doubt = ("--generation-time", "cereda"), "--generation-time-sd-mean"
+    assert width(*cereda) == width(*cereda, doubt, "0") < width(*cereda, doubt, "1.9") / 1.5
+    assert width("--disease", "influenza") == width("--disease", "influenza", doubt, "0")
+    assert "no effect on rki" in run(csv(), "--method", "rki", doubt, "1").stderr
+
+
+def test_incomplete_days_are_left_out_and_do_not_fake_a_decline():
+    cases = np.append(np.full(50, 400), [280, 150, 40])
+    assert rows(run(csv(cases), "--method", "cori")).cori.iloc[-1] < 0.85
+    table = rows(run(csv(cases), "--method", "cori", "--incomplete-days", "3"))
+    assert table.cori.iloc[-4] == pytest.approx(1, abs=0.01)
+    assert table.cori_withheld.iloc[-3:].tolist() == ["incomplete"] * 3
+
+
+def test_every_withheld_value_has_its_reason():
+    cases = np.concatenate([CASES, np.full(20, np.nan), CASES, np.zeros(60)])
+    result = run(csv(cases), "--method", "all", "--raw")
+    table = rows(result)
+    for name in METHODS:
+        why = table[f"{name}_withheld"]
+        assert why.notna().equals(table[name].isna()), name
+        assert (why[0], why[80]) == ("too early", "unknown days"), name
+        assert set(why[90:135].dropna()) <= {"unknown days", "too early"}, name
+        assert why.iloc[-15] == "too few cases", name
+    assert table.wallinga_teunis_withheld.iloc[-1] == "too recent"
+    assert f"cori is withheld in {table.cori.isna().sum()} of 220 rows" in result.stderr
+    assert "too early (7)" in result.stderr
+
+
+def test_releases_give_the_reported_and_the_completed_counts(tmp_path):
+    days = pd.date_range("2024-01-01", periods=70)
+    reports = pd.DataFrame(
+        (day, days[number + late], count)
+        for number, day in enumerate(days)
+        for late, count in enumerate((100, 60, 40))
+        if number + late < days.size
+    )
+    text = reports.to_csv(index=False, header=["date", "known", "cases"])
+    result = run(text, "--report-date-column", "known", "--plot", tmp_path / "r.html")
+    last = rows(result).iloc[-1]
+    assert last.reported == 100
+    assert last.nowcast_lo <= last.cases == last.nowcast <= last.nowcast_hi
+    assert last.nowcast == pytest.approx(200, rel=0.05)
+    assert "a nowcast completes" in result.stderr
+    assert 'class="completed"' in (tmp_path / "r.html").read_text()
+    assert "reported" not in rows(run(csv()))
 
 
 def test_a_table_that_a_spreadsheet_resaved(shared):

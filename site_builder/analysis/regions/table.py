@@ -162,7 +162,7 @@ def note_repairs(dataset: Dataset) -> None:
         )
         when = f"on {first}" if days[repair] == 1 else f"on {days[repair]:,} days from {first}"
         note(f"{WORDING[repair].label}, {when}{_in(places)}. {WORDING[repair].explanation}")
-    if not dataset.rules.raw and days.keys() - {Repair.WEEKLY, Repair.UNKNOWN}:
+    if not dataset.rules.raw and days.keys() - {Repair.WEEKLY, Repair.UNKNOWN, Repair.INCOMPLETE}:
         note("The cases column holds the repaired counts; --raw makes no repairs.")
 
 

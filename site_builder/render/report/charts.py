@@ -11,13 +11,14 @@ from site_builder.analysis.model import Repaired
 from site_builder.arrays import Floats
 from site_builder.cleaning.model import Repair
 from site_builder.rt.model import Estimate
-from site_builder.rt.windows import WEEK
+from site_builder.rt.windows import WEEK, first_known
 from site_builder.sources.model import Region
 
 HEIGHT = 400
 _STEP = 10  # the width of a bar with its gap
 _MOST_STEPS = 400  # more bars than a phone has pixels only make the file larger
 _MOST_WITH_GAPS = 100
+_WILD = 2  # times the usual upper bound of R, or the highest count that was used
 _MOST_DATES = 4  # as many labels as fit on a phone
 
 
@@ -28,22 +29,28 @@ class Chart:
 
 
 class Days:
-    """A region's time axis. A long series is drawn by whole weeks that end on its last day."""
+    """A region's time axis. A long series is drawn by whole weeks, which end on its last count."""
 
-    def __init__(self, region: Region) -> None:
-        self.region, size = region, region.reported.size
+    def __init__(self, region: Region, cases: Floats) -> None:
+        self.region, size = region, cases.size
         self.per_step = 1 if size <= _MOST_STEPS else WEEK * math.ceil(size / WEEK / _MOST_STEPS)
-        self.steps = math.ceil(size / self.per_step)
+        uncounted = first_known(cases[::-1])
+        self._padding = (uncounted - size) % self.per_step
+        self.steps = math.ceil((self._padding + size) / self.per_step)
         self.width = _STEP * self.steps
-        self._padding = self.steps * self.per_step - size
+
+    def _rows(self, daily: Floats) -> Floats:
+        padded = np.full(self.steps * self.per_step, np.nan)
+        padded[self._padding :][: daily.size] = daily
+        return padded.reshape(self.steps, -1)
 
     def means(self, daily: Floats) -> Floats:
-        rows = np.append(np.full(self._padding, np.nan), daily).reshape(self.steps, -1)
+        rows = self._rows(daily)
         known = (~np.isnan(rows)).sum(axis=1)
         return np.asarray(np.nansum(rows, axis=1) / np.where(known, known, np.nan))
 
     def lasts(self, daily: Floats) -> Floats:
-        rows = np.append(np.full(self._padding, np.nan), daily).reshape(self.steps, -1)
+        rows = self._rows(daily)
         last = self.per_step - 1 - np.argmax(~np.isnan(rows[:, ::-1]), axis=1)
         return np.asarray(rows[np.arange(self.steps), last])
 
@@ -72,21 +79,23 @@ class Days:
 def curve(days: Days, repaired: Repaired, weekly: bool) -> Chart:
     """The counts as reported, and what the estimates rest on where that differs."""
     used, reported = repaired.counts.cases, np.maximum(days.region.reported, 0)
-    late = np.zeros(used.size) if repaired.nowcast is None else ~np.isnan(repaired.nowcast.value)
+    completed = np.full(used.size, np.nan) if repaired.nowcast is None else repaired.nowcast.value
     if weekly:  # a week's total stands on its last day
-        reported, late = _over_week(reported) / WEEK, _over_week(np.where(late, 1.0, np.nan)) == 1
-    mended = (repaired.notes > 0) & (repaired.notes != Repair.WEEKLY)
-    completed = used
-    if repaired.nowcast is not None and weekly:
-        completed = _over_week(repaired.nowcast.value) / WEEK
+        reported, completed = _over_week(reported) / WEEK, _over_week(completed) / WEEK
+    counted = ~np.isnan(used)
+    mended = counted & (repaired.notes > 0) & (repaired.notes != Repair.WEEKLY)
+    late = ~np.isnan(days.means(np.where(counted, completed, np.nan)))
+    whole = days.means(np.where(counted, np.fmax(completed, reported), np.nan))
     layers = {
-        "completed": days.means(np.where(late, completed, np.nan)),
-        "unused": days.means(np.where(np.isnan(used), reported, np.nan)),
-        "reported": days.means(np.where(np.isnan(used), np.nan, reported)),
+        "completed": np.where(late, whole, np.nan),
+        "unused": np.where(np.isnan(days.means(used)), days.means(reported), np.nan),
+        "reported": days.means(np.where(counted, reported, np.nan)),
     }
     repairs = np.where(days.means(mended * 1.0) > 0, days.means(used), np.nan)
     # One backlog should not flatten the whole curve.
-    highest = min(_highest(*layers.values(), repairs), 2 * _highest(days.means(used)) or math.inf)
+    highest = min(
+        _highest(*layers.values(), repairs), _WILD * _highest(days.means(used)) or math.inf
+    )
     top, ticks = _scale(max(highest, 2), whole=True)
     paths = {name: _bars(_y(values, top)) for name, values in layers.items()}
     paths["repaired"] = "".join(
@@ -101,12 +110,12 @@ def reproduction(days: Days, lead: Estimate, others: Sequence[Estimate]) -> Char
     lines = [days.lasts(other.r) for other in others]
     # A few wild values at an outbreak's start may leave the frame; the latest never does.
     known = hi[~np.isnan(hi)]
-    highest = max(np.quantile(known, 0.9), known[-1], min(_highest(r), 2 * np.median(known)))
+    highest = max(known[-1], min(known.max(), _WILD * np.median(known)))
     top, ticks = _scale(max(float(highest), 1.5), whole=False)
     paths = {"band": _band(_y(lo, top), _y(hi, top))}
     paths |= {f"other-{n}": _line(_y(values, top)) for n, values in enumerate(lines, 1)}
     paths |= {"one": f"M0 {HEIGHT * (1 - 1 / top):.0f}h{days.width}", "lead": _line(_y(r, top))}
-    return Chart(paths, ticks)
+    return Chart({name: path for name, path in paths.items() if path}, ticks)
 
 
 def _over_week(totals: Floats) -> Floats:

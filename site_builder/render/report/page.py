@@ -1,5 +1,6 @@
 """One page with no script and no link to anything else, to look at, print or mail."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +15,7 @@ from site_builder.render.report.answer import answer, long_date, with_interval
 from site_builder.rt.headline.timing import mean_delay
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Estimate
+from site_builder.rt.windows import first_known
 from site_builder.sources.model import Region
 
 _MOST_CHARTED = 100  # regions; each takes up to 15 kB
@@ -50,7 +52,7 @@ def report_page(
         source=source,
         regions=regions,
         charted=regions[:_MOST_CHARTED],
-        growing=sum(each["answer"].direction == "up" for each in regions),
+        directions=Counter(each["answer"].direction for each in regions),
         last_day=max((each["answer"].day or source.start) for each in regions),
         lead=lead,
         others=[METHODS[method] for method in ids[1 : 1 + _MOST_OTHER_LINES]],
@@ -66,12 +68,18 @@ def report_page(
 def _details(
     dataset: Dataset, region: Region, estimates: Estimates, ids: Sequence[str]
 ) -> dict[str, Any]:
-    days, drawn = charts.Days(region), [_drawn(estimates, method) for method in ids]
+    days, drawn = (
+        charts.Days(region, estimates.cases),
+        [_drawn(estimates, method) for method in ids],
+    )
     latest = [
-        (METHODS[method].name, region.date_of(known[-1]), with_interval(estimate, known[-1]))
+        (METHODS[method].name, long_date(region.date_of(last)), with_interval(estimate, last))
+        if (last := estimate.r.size - 1 - first_known(estimate.r[::-1])) >= 0
+        else (METHODS[method].name, "None", "–")
         for method, estimate in zip(ids, drawn, strict=True)
-        if (known := np.flatnonzero(~np.isnan(estimate.r))).size
     ]
+    if ids[0] == HEADLINE:  # as on a site, the chart has the benefit of the later counts
+        drawn[0] = Estimate(*(drawn[0].extra[f"atlas_revised{end}"] for end in ("", "_lo", "_hi")))
     has_r = not np.isnan(drawn[0].r).all()
     return {
         "days": days,
