@@ -86,6 +86,14 @@ class Source:
     note: str = ""  # for readers
     see_also: Mapping[str, str] = field(default_factory=dict)  # by place, a better kind of feed
     comparable_from: date | None = None  # earlier counts say nothing of what is high today
+    by_onset: bool = False  # cases are dated by when they fell ill, not by when they were reported
+    line_list: bool = False  # each case had a row of its own
+    day_zero: date | None = None  # its table numbers the days from here, so its dates are made up
+
+    @property
+    def faultless(self) -> bool:
+        """Whether its counts cannot hold backlogs and missed reports, and so need no repairs."""
+        return self.by_onset or self.line_list
 
     @cached_property
     def by_id(self) -> dict[str, Region]:

@@ -20,6 +20,11 @@ YEAR = _words("year jahr meldejahr anno")
 DATE = WEEK | _words("date dates day datum tag meldedatum berichtsdatum meldetag data giorno")
 WEEK_START = _words("start starting beginning begin commencing from ab von beginn inizio dal")
 WEEK_END = _words("end ending ended to bis ende fine al")
+ONSET = _words(
+    "onset onsets symptom symptoms erkrankungsbeginn erkrankungsdatum erkrankungstag symptombeginn "
+    "krankheitsbeginn erkrankung erkrankt sintomi insorgenza esordio sintomas sintoma fis "
+    "symptomes apparition"
+)
 CASES = _words(
     "cases case count counts confirmed positive positives infections n falle faelle fall fallzahl "
     "fallzahlen anzahl neuinfektionen erkrankungen casi positivi contagi numero"

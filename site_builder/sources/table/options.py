@@ -69,6 +69,10 @@ class TableOptions:
     region_levels: int | None = field(
         default=None, metadata=_flag("Add up the regions below so many levels.", "N")
     )
+    dated_by: Literal["onset", "report"] | None = field(
+        default=None,
+        metadata=_flag("What the dates are. Counts by onset get no repairs.  [default: by header]"),
+    )
     # Only a site has use for these.
     parent_column: str | None = None
     population_column: str | None = None

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from site_builder.errors import InputError
 from site_builder.progress import note
-from site_builder.sources.model import Source
+from site_builder.sources.model import Region, Source
 from site_builder.sources.table import headers
 from site_builder.sources.table.frame import Frame, find_frame
 from site_builder.sources.table.grid import load, read_grid
@@ -24,7 +24,21 @@ class Table:
     records: Records
     series: dict[RegionKey, Series]
     weekly: bool
+    by_onset: bool
     release_dates: tuple[date, ...] = ()
+
+    def as_source(self, source_id: str, name: str, regions: tuple[Region, ...]) -> Source:
+        return Source(
+            source_id,
+            name,
+            "",
+            "live",
+            regions,
+            weekly=self.weekly,
+            release_dates=self.release_dates,
+            by_onset=self.by_onset,
+            line_list=self.records.row_per_case,
+        )
 
 
 def parse_table(data: bytes, where: str, options: TableOptions, today: date) -> Table:
@@ -52,23 +66,32 @@ def read_frame(frame: Frame, options: TableOptions, today: date, seen: date | No
         records = replace(records, day=ends)
         if options.published_on and records.published is None:
             records = without_running_week(records, options.published_on, seen or today, where)
+    by_onset = _is_by_onset(date_name, options)
     if records.published is None:
-        return Table(records, gather_series(records, weekly, 0, where, options, today), weekly)
+        series = gather_series(records, weekly, 0, where, options, today)
+        return Table(records, series, weekly, by_onset)
     history = trace(records, weekly, where, options)
     latest = history.latest
     series = gather_series(latest, weekly, int(history.reach[-1]), where, options, today)
     dates = tuple(map(date.fromordinal, history.dates.tolist()))
-    return Table(latest, with_releases(series, history, weekly, options), weekly, dates)
+    return Table(latest, with_releases(series, history, weekly, options), weekly, by_onset, dates)
 
 
 def read_table(path: Path | str, options: TableOptions, today: date) -> Source:
     """Read a command's FILE. A table without regions gives one region with an empty name."""
-    data, where = load(path)
+    return read_bytes(*load(path), options, today)
+
+
+def read_bytes(data: bytes, where: str, options: TableOptions, today: date) -> Source:
+    """As ``read_table``, for a file's content."""
     table = parse_table(data, where, options, today)
-    regions = side_by_side(table.series)
-    return Source(
-        "table", where, "", "live", regions, weekly=table.weekly, release_dates=table.release_dates
-    )
+    return table.as_source("table", where, side_by_side(table.series))
+
+
+def _is_by_onset(date_name: str, options: TableOptions) -> bool:
+    if options.dated_by:
+        return options.dated_by == "onset"
+    return bool(options.report_date_column) or headers.says(date_name, headers.ONSET)
 
 
 def _refuse_sums_over_time(

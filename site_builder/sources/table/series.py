@@ -80,7 +80,8 @@ def gather_series(
 
         reported = daily(cases)
         assert reported is not None
-        sure = np.repeat(absent[region, kept], step) & (reported == 0) if absent_is_zero else None
+        vouched = absent[region, kept] | (options.absent == "zero")  # typed zeros too, if said so
+        sure = np.repeat(vouched, step) & (reported == 0) if absent_is_zero else None
         start = date.fromordinal(first_day + kept.start * step - (step - 1))
         return Series(start, reported, daily(imported), daily(deaths), sure)
 

@@ -55,15 +55,8 @@ def table_source(
         table, _ = parse(data, fetched.since)  # no later release has replaced it
     if second:
         table = described(table, second, options.country)
-    source = Source(
-        source_id,
-        name,
-        "",
-        "live",
-        as_tree(table.series, table.records, name, options.total_region, where, options.country),
-        weekly=table.weekly,
-        release_dates=table.release_dates,
-    )
+    tree = as_tree(table.series, table.records, name, options.total_region, where, options.country)
+    source = table.as_source(source_id, name, tree)
     if fetched.problem:
         return replace(source, status="stale", problems=(fetched.problem,))
     return source

@@ -54,7 +54,7 @@ def test_absent_days_are_unknown_unless_said_to_be_zero(read):
     assert_array_equal(read(content).regions[0].reported, [3, NAN, NAN, NAN, 0, 1])
     (region,) = read(content, absent="zero").regions
     assert_array_equal(region.reported, [3, 0, NAN, 0, 0, 1])
-    assert region.sure_zeros.tolist() == [False, True, False, True, False, False]
+    assert region.sure_zeros.tolist() == [False, True, False, True, True, False]
 
 
 def test_running_totals_keep_their_sum_over_a_gap_and_drop_what_came_before(read):
