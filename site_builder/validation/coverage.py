@@ -79,7 +79,7 @@ def score(
 ) -> Score:
     """Score a method on the days for which it gives an estimate, after the first three weeks."""
     found = _run(method, map(prepare, simulated.cases))
-    return _score(found[..., _FIRST_SCORED:], _target(method, simulated)[:, _FIRST_SCORED:])
+    return score_bounds(found[..., _FIRST_SCORED:], _target(method, simulated)[:, _FIRST_SCORED:])
 
 
 def score_last_days(
@@ -88,7 +88,7 @@ def score_last_days(
     """Score the estimate for the last day of the data, cut every fourth week."""
     ends = range(_FIRST_SCORED, _DAYS, 4 * WEEK)
     found = [_run(method, map(prepare, simulated.cases[:, :end]))[..., -1] for end in ends]
-    return _score(np.stack(found, axis=-1), simulated.weekly_r[:, [end - 1 for end in ends]])
+    return score_bounds(np.stack(found, axis=-1), simulated.weekly_r[:, [end - 1 for end in ends]])
 
 
 def from_weekly_totals(cases: Floats) -> Counts:
@@ -121,7 +121,7 @@ def _target(method: Method, simulated: SimulatedSeries) -> Floats:
     return padded[:, first : first + _DAYS]
 
 
-def _score(found: Floats, truth: Floats) -> Score:
+def score_bounds(found: Floats, truth: Floats) -> Score:
     scored = np.isfinite(found).all(axis=0) & np.isfinite(truth)
     (r, lo, hi), truth = found[:, scored], truth[scored]
     missed = np.maximum(lo - truth, 0) + np.maximum(truth - hi, 0)

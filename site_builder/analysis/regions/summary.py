@@ -20,7 +20,8 @@ _WIDEST_FOR_A_RATE = 3  # upper over lower bound of R; beyond it a doubling time
 _FEW_IMPORTED = 0.1  # of the week's cases
 _JUMP, _SMALLEST_JUMP = 2.5, 25  # a ratio, and cases
 _NO_REPORT = (Repair.PENDING, Repair.STOPPED, Repair.UNKNOWN)
-_HOLIDAYS_DAYS, _SEVERAL_HOLIDAYS = 10, 2
+# In the German states, the interval is 6% wider after one holiday, and 35% after several.
+_AFTER_HOLIDAYS_DAYS, _SEVERAL_HOLIDAYS = 10, 2
 _RECENT_DAYS = 60  # an older estimate is not listed beside the latest ones
 
 
@@ -155,7 +156,9 @@ def _situation(series: RegionSeries, week_cases: Floats, assumptions: Assumption
 def _after_holidays(series: RegionSeries, day: int) -> bool:
     if series.estimates is None or series.estimates.holidays is None:
         return False
-    return bool(series.estimates.holidays[: day + 1][-_HOLIDAYS_DAYS:].sum() >= _SEVERAL_HOLIDAYS)
+    return bool(
+        series.estimates.holidays[: day + 1][-_AFTER_HOLIDAYS_DAYS:].sum() >= _SEVERAL_HOLIDAYS
+    )
 
 
 def _is_jump(cases: Floats) -> bool:

@@ -13,7 +13,7 @@ from site_builder.messages import translatable
 from site_builder.rt.generation_time import GenerationTime, GenerationTimeLike
 from site_builder.rt.headline.bank import outbreaks, read_bank
 from site_builder.rt.headline.overdispersion import overdispersion
-from site_builder.rt.headline.reports import Reports, recent_sum, report_spans, reports_of
+from site_builder.rt.headline.reports import Reports, as_known, recent_sum, report_spans, reports_of
 from site_builder.rt.headline.timing import DELAY, HALF_WEEK, delay_with_mean, timing_of
 from site_builder.rt.inputs import as_assumptions, as_counts, as_level
 from site_builder.rt.model import (
@@ -138,7 +138,7 @@ def _as_delay(delay: float | str | ArrayLike) -> Floats | None:
 def _estimate(counts: Counts, assumptions: Assumptions) -> Estimate:
     generation = assumptions.generation
     span = report_spans(counts, assumptions.weekly)
-    reports = reports_of(counts, span)
+    reports = reports_of(counts, span, assumptions.weekly)
     readings = read_bank(reports, timing_of(assumptions))
 
     sides = assumptions.z * np.array([[0.0], [-1.0], [1.0]])
@@ -164,7 +164,7 @@ def _estimate(counts: Counts, assumptions: Assumptions) -> Estimate:
 
 def _explain(counts: Counts, assumptions: Assumptions) -> Reasons:
     span = report_spans(counts, assumptions.weekly)
-    reports = reports_of(counts, span)
+    reports = reports_of(counts, span, assumptions.weekly)
     early, followed = np.zeros((2, span.size), np.bool_)
     for outbreak in outbreaks(reports, timing_of(assumptions)):
         followed[outbreak.days] = True
@@ -199,7 +199,7 @@ def _enough_cases(reports: Reports, generation: GenerationTime) -> Bools:
     )
     cases = recent_sum(totals, reports.days, window)
     infectiousness = recent_sum(totals, reports.days, np.convolve(window, generation.weights))
-    return np.maximum(cases, infectiousness) >= FEWEST_CASES
+    return as_known(np.maximum(cases, infectiousness), reports.rows) >= FEWEST_CASES
 
 
 def _growth_rates(log_r: Floats, generation: GenerationTime) -> Floats:

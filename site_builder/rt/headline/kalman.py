@@ -76,7 +76,8 @@ def run_filter(
             counting = 1 / math.sqrt((count + 0.5) * (expected + 0.5))
             squared = surprise**2 / (variance + counting)
             least = surprise**2 / model.outlier - counting  # the variance that tames an outlier
-            result[FIT, day] = _log_chance(count, expected, max(variance, least))
+            fit = _log_chance(count, expected, max(variance, least))
+            result[FIT, day + 1 - reports.rows[day]] = fit
 
             side = 0 if squared < model.jump_from else 1 if surprise > 0 else -1
             plain = reports.days[day] == 1 and reports.kind[day] == ORDINARY
@@ -96,6 +97,8 @@ def run_filter(
                 share /= variance + counting
                 clustering = _nudge(clustering, step, share, fewest, model.most_clustering)
 
+            if reports.days[day] >= 7 and count == 0:
+                side *= 3  # an empty week need not wait for two more
             streak = streak + side if streak * side > 0 else side
             if abs(streak) > 1:
                 lost = abs(surprise) if abs(streak) > 2 and squared > model.outlier else 0.0
@@ -104,7 +107,7 @@ def run_filter(
                 variance = _allow_jump(state, day, timing, r_sd, level_sd) + own
             _update(state, count, expected, max(variance, least))
             _refresh(state)
-        _read(state, day, timing, model, result)
+        _read(state, day, reports.rows[day], timing, model, result)
     return result
 
 
@@ -431,13 +434,16 @@ def _refresh(state: _State) -> None:
 
 
 @kernel
-def _read(state: _State, day: int, timing: Timing, model: Constants, result: Floats) -> None:
-    """Note today's reading, and the revised one of each week that is about to be forgotten."""
+def _read(
+    state: _State, day: int, rows: int, timing: Timing, model: Constants, result: Floats
+) -> None:
+    """Note the reading of the last ``rows`` days, and revise the week that is next forgotten."""
     blur = min(model.least_blur + model.blur * timing.delay_sd, model.most_blur)
-    result[MEAN, day], result[VARIANCE, day] = _reading(state, day - timing.lag, blur)
+    for row in range(day + 1 - rows, day + 1):
+        result[MEAN, row], result[VARIANCE, row] = _reading(state, row - timing.lag, blur)
     oldest = day - timing.revised_days
     for row in range(max(oldest, 0), (day if day == result.shape[1] - 1 else oldest) + 1):
-        revised = _reading(state, row - timing.lag, max(blur, model.least_revised_blur))
+        revised = _reading(state, row - timing.lag, model.revised_blur)
         result[REVISED_MEAN, row], result[REVISED_VARIANCE, row] = revised
 
 

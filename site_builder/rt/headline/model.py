@@ -20,12 +20,12 @@ class Variant(NamedTuple):
 # three steps and two kinds score the same, and take half as long again.
 BANK = (
     Variant(0.02, 0.0, 0.3),
-    Variant(0.04, 0.3, 6.0),
-    Variant(0.07, 0.0, 0.5),
-    Variant(0.13, 0.25, 4.0),
+    Variant(0.04, 0.3, 10.0),
+    Variant(0.07, 0.0, 0.3),
+    Variant(0.13, 0.25, 6.5),
 )
-# Of each day's evidence for a filter, a day later. From 0.9 to 0.985 the scores differ by 2%.
-EVIDENCE_MEMORY = 0.96
+# Of each day's evidence for a filter, a day later. At 0.96 the weekly Brier scores are worse.
+EVIDENCE_MEMORY = 0.98
 
 
 class Constants(NamedTuple):
@@ -71,7 +71,7 @@ class Constants(NamedTuple):
     largest_step: float = 1.0  # of the log; an unknown weekday pattern is no noise
     least_gain: float = 0.04
     noise_gain: float = 4.0  # times the noise's share of the predictive variance, up to 1
-    clustering_gain: float = 1.5  # without it, coverage is 89% at 20 cases a day
+    clustering_gain: float = 2.5  # without it, coverage is 89% at 20 cases a day
 
     # Surprises, in squared standard deviations. Without jumps, sudden changes cost 10% in score.
     outlier: float = 9.0
@@ -84,9 +84,9 @@ class Constants(NamedTuple):
     # By how many days the date of a change in R is in doubt: some always, and more with the sd of
     # the delay. Without this, coverage on the simulator with delays is 86%.
     least_blur: float = 0.5
-    least_revised_blur: float = 2.0  # its week is known so well that this is most of the doubt
     blur: float = 0.8
-    most_blur: float = 3.0
+    most_blur: float = 2.8
+    revised_blur: float = 3.5  # the most that a step can put between a week's mean and its middle
 
 
 CONSTANTS = Constants()

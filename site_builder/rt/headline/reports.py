@@ -28,6 +28,7 @@ class Reports(NamedTuple):
     """A value for each day."""
 
     days: Ints  # how many the report covers that ends on this day; 0 if none does
+    rows: Ints  # how many days' estimates take this day's knowledge
     local: Floats  # the report's cases that were infected here; NaN if it says nothing of R
     imported: Floats  # and the others
     usual_imported: Floats  # a day, by the latest week of reports
@@ -51,7 +52,8 @@ def report_spans(counts: Counts, weekly: bool) -> Floats:
     return span
 
 
-def reports_of(counts: Counts, span: Floats) -> Reports:
+def reports_of(counts: Counts, span: Floats, weekly: bool) -> Reports:
+    """In a weekly source no day has a count before its week is over, so all seven use the total."""
     size = span.size
     days, daily = report_lengths(span), np.ascontiguousarray(counts.cases)
     _join_silent_days(daily, days)
@@ -62,6 +64,7 @@ def reports_of(counts: Counts, span: Floats) -> Reports:
         usual = recent_sum(imported, days, np.full(WEEK, 1 / WEEK))
     return Reports(
         days,
+        np.maximum(days, 1) if weekly else np.ones(size, np.int64),
         np.where(days > 0, cases - imported, np.nan),
         imported,
         usual,
@@ -86,6 +89,15 @@ def recent_sum(totals: Floats, days: Ints, weights: Floats) -> Floats:
     """A weighted sum over the days up to the latest report, with batches shared evenly."""
     latest = np.maximum.accumulate(np.where(days > 0, np.arange(days.size), -1))
     return np.where(latest >= 0, lagged_sum(_shared(totals, days), weights)[latest], 0.0)
+
+
+@kernel
+def as_known(values: Floats, rows: Ints) -> Floats:
+    """Give each day the value of the day whose knowledge its estimate takes."""
+    known = values.copy()
+    for day in range(rows.size):
+        known[day + 1 - rows[day] : day] = values[day]
+    return known
 
 
 @kernel
@@ -149,7 +161,8 @@ def mark_divided_weeks(cases: Floats, span: Floats) -> None:
                 lowest = min(lowest, cases[then])
             for then in range(day - 7, day):
                 even = even and cases[then] <= lowest + 1  # the remainder goes somewhere
-            step = lowest >= _LEAST_DIVIDED and abs(cases[day] - cases[day - 1]) > 1
+            large = min(lowest, cases[day]) >= _LEAST_DIVIDED
+            step = large and abs(cases[day] - cases[day - 1]) > 1
             if even and (day == first + 7 or step):
                 first = day
         if day < first + 7 and span[day] == 1 and abs(cases[day] - cases[first]) <= 1:

@@ -20,7 +20,7 @@ _NEGLIGIBLE = 0.001  # of the delay, at either end
 _LONGEST_MEAN = 28  # days; a longer delay is drawn together around its mean, to bound the cost
 _IN_STATE = 0.95  # of each distribution. Older infections move in step with the oldest in the state
 _MOST_IN_STATE = 64  # days
-_REVISED_DAYS = 18
+_REVISED_DAYS = 18  # later counts move a revised R by a small part of its interval
 
 
 class Timing(NamedTuple):

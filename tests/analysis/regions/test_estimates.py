@@ -37,7 +37,8 @@ def test_columns_open_with_the_bounds_and_no_two_share_a_name(twins):
     assert set(METHODS) - set(names) == {"momentum", "generation"}
     bounds = [name + end for name in names for end in ("", "_lo", "_hi")]
     extras = [name for estimate in estimates.by_method.values() for name in estimate.extra]
-    assert list(estimates.columns) == bounds + extras
+    added = [name for name in extras if name.startswith("atlas_")]
+    assert list(estimates.columns) == bounds + [e for e in extras if e not in added] + added
     assert estimates.trend[-1] == Trend.GROWING
 
 
@@ -61,7 +62,7 @@ def test_germanys_influenza_wave_grows_in_january_and_declines_in_march(mirror):
     source = read_table(str(path), options, TODAY)
     flu = Assumptions(generation_time("gamma:2.6,1.5"), covid_presets=False, weekly=True)
     germany = source.places[0]
-    trend = estimate_region(repair_source(source, Rules(), flu), germany.id, 0).trend
+    trend = estimate_region(repair_source(source, Rules(holidays="DE"), flu), germany.id, 0).trend
     for month, expected in ((1, Trend.GROWING), (3, Trend.DECLINING)):
         first = germany.day_of(date(2025, month, 5))
         assert (trend[first : first + 27] == expected).all()

@@ -1,15 +1,19 @@
 """When the headline warns, or holds back."""
 
-from datetime import date
+from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pytest
 
+from site_builder.analysis.model import Rules
 from site_builder.analysis.regions.levels import levels_of
 from site_builder.analysis.regions.series import analyse_region
 from site_builder.analysis.regions.summary import summarise
 from site_builder.render.kit.language import language
 from site_builder.render.pages.overview import headline as summing_up
+from site_builder.rt import Trend, generation_time
+from site_builder.rt.model import Assumptions
 from tests.cleaning.faults import outbreaks, replaced, rhythm
 from tests.cleaning.regions import region, repair, source
 
@@ -54,7 +58,9 @@ def test_a_last_report_that_may_be_a_backlog_is_pointed_out():
 def test_a_very_wide_interval_gives_no_doubling_time():
     growing = np.exp(0.05 * np.arange(-97, 1))
     assert headline(np.round(400 * growing)).doubling_days == pytest.approx(13.9, abs=0.5)
-    noisy = headline(np.random.default_rng(0).negative_binomial(2, 2 / 7, 98))
+    noisy = headline(
+        np.r_[np.zeros(40), np.resize([1, 3, 0, 2, 4], 14)], sure_zeros=np.ones(54, bool)
+    )
     assert (noisy.hi > 3 * noisy.lo, noisy.doubling_days) == (True, None)
 
 
@@ -64,15 +70,23 @@ def test_cases_that_imports_keep_level_are_not_said_to_halve():
 
 
 @pytest.mark.parametrize(
-    ("first", "last"),
-    [("2021-04-02", "2021-04-22"), ("2025-04-18", "2025-05-08"), ("2023-12-24", "2024-01-20")],
+    ("days_ago", "warns"), [((), False), ((1,), False), ((2, 3, 4), True), ((20, 21, 22), False)]
 )
-def test_holidays_are_new_year_and_each_years_easter(first, last):
-    days = range(
-        date.fromisoformat(first).toordinal() - 1, date.fromisoformat(last).toordinal() + 2
-    )
-    before, *within, after = (near_holidays(date.fromordinal(day)) for day in days)
-    assert (before, all(within), after) == (False, True, False)
+def test_the_holiday_warning_stands_only_where_the_interval_is_wider(days_ago, warns):
+    place = region("a", outbreaks(1, days=98)[0])
+    dataset = repair(source(place))
+    holidays = tuple(place.last_date - timedelta(days) for days in days_ago)
+    usual = summaries(dataset)["a"].now
+    now = summaries(replace(dataset, rules=Rules(holidays=holidays)))["a"].now
+    assert now.near_holidays == warns
+    assert (np.log(now.hi / now.lo) > 1.3 * np.log(usual.hi / usual.lo)) == warns
+
+
+def test_a_slow_outbreak_has_a_trend_although_its_weeks_are_uneven():
+    cases = np.r_[1, np.zeros(10), 2, 3, 2, np.zeros(8), 5, 9, 12, 8]
+    dataset = repair(source(region("a", cases)))
+    slow = Assumptions(generation_time("gamma:11.7,2"), covid_presets=False)
+    assert summaries(replace(dataset, assumptions=slow))["a"].now.trend == Trend.GROWING
 
 
 @pytest.mark.parametrize(("size", "opening"), [(3, "Few cases"), (300, "Growing or likely")])
