@@ -104,13 +104,13 @@ def _usual_peak(totals: Floats) -> Floats:
     So a year without an epidemic does not lower it, and one record does not set it alone.
     """
     weeks = totals.shape[1]
-    ends = np.arange(weeks - _THIS_SEASON, _SHORTEST_SEASON - 1, -52)[:_MOST_YEARS]
     if weeks <= 52:
         return np.full(len(totals), np.nan)
+    ends = np.arange(weeks - _THIS_SEASON, _SHORTEST_SEASON - 1, -52)[:_MOST_YEARS]
     starts = np.maximum(ends[::-1] - 52, 0)
     peaks = np.fmax(np.fmax.reduceat(totals[:, : ends[0]], starts, axis=1) + OFFSET, 0)
     return _ratio((peaks**2).sum(axis=1), peaks.sum(axis=1))
 
 
 def _ratio(above: Floats, below: Floats) -> Floats:
-    return np.divide(above, below, out=np.full(above.shape, np.nan), where=below > 0)
+    return np.asarray(above / np.where(below > 0, below, np.nan))

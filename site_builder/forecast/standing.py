@@ -29,11 +29,12 @@ def standing(totals: Floats) -> Standing:
         usual = (above * weights).sum(axis=1) / np.maximum(total, 1e-9)
         found = known[:, -1] & (total > 0)
         # Regions that come and go move the mean of all, which says nothing about any of them.
-        return found * (above[:, -1] - usual - _mean_of(above[:, -1] - usual, found))
+        return np.asarray(found * (above[:, -1] - usual - _mean_of(above[:, -1] - usual, found)))
 
     age = np.arange(cases.shape[1])[::-1]
     size = np.nansum(cases, axis=0) / np.maximum(regions, 1)
-    return Standing(against(1.0 * ((age > 0) & (age <= _RECENT_WEEKS))), against(size))
+    of_late = ((age > 0) & (age <= _RECENT_WEEKS)).astype(np.float64)
+    return Standing(against(of_late), against(size))
 
 
 def _mean_of(values: Floats, chosen: Bools) -> float:

@@ -37,8 +37,7 @@ _SEASONS = {"2023-24": 2023, "2024-25": 2024}  # each by the year of its autumn
 _LAST_DAY = date(2025, 9, 30)  # of the stored releases
 _NATIONS = ("US", "Deutschland")  # their cases would count twice
 _FRIDAY = 4
-# Well under the 0.73 and 0.84 of a forecast that knows no season.
-_MOST_IN_GERMANY = {1: 0.68, 2: 0.72}
+_MOST_IN_GERMANY = 0.55  # without the season and the nowcast, the forecast has 0.61 and 0.68
 
 # The day of the release, the region, and the horizon.
 Task = tuple[date, str, int]
@@ -94,7 +93,7 @@ def _germany(folder: Path) -> Iterator[Check]:
     for horizon in HORIZONS:
         observed = {task: value for task, value in truth.items() if task[2] == horizon}
         where, ratio = f"German states, week {horizon}", _relative_wis(ours, baseline, observed)
-        most = at_most(_MOST_IN_GERMANY[horizon])
+        most = at_most(_MOST_IN_GERMANY)
         yield own_target(f"{where}: WIS over the baseline's", ratio, most, form=".3f")
         yield _coverage(where, ours, observed, between(0.85, 0.95, ".0%"))
 

@@ -86,7 +86,7 @@ class Published:
     def _complete_days(self, region: Region, releases: Releases) -> Ints:
         incomplete = -(-self._dataset.rules.incomplete_days // self._step) * self._step
         last = np.minimum(_last_days(releases, self._released), self._last_days - incomplete)
-        return np.clip(last - region.start.toordinal() + 1, 0, region.reported.size)
+        return np.asarray(np.clip(last - region.start.toordinal() + 1, 0, region.reported.size))
 
 
 def last_days(source: Source, released: Ints) -> Ints:
