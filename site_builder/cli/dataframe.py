@@ -154,9 +154,11 @@ def _as_parquet(table: "pd.DataFrame | pd.Series[Any]") -> bytes:
 
     def as_column(values: "pd.Index[Any]") -> Any:
         codes, distinct = pd.factorize(values)
-        cells = [_day(cell) for cell in distinct.tolist()]
+        cells: list[Any] = [_day(cell) for cell in distinct.tolist()]
         kinds = set(map(type, cells))
-        if kinds != {date} and not (kinds <= {int, float} and len(kinds) == 1):
+        if kinds <= {int, float}:
+            cells = list(map(float, cells))
+        elif kinds != {date}:
             cells = [_text(cell) for cell in cells]
         return pa.array(cells or [""]).take(pa.array(codes, mask=codes < 0))
 

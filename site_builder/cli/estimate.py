@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import redirect_stderr
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -43,6 +44,12 @@ _FOLLOW_THE_DOUBT = ("atlas", "cori", "growth", "growth_fixed", "growth_width")
     metavar="FILE.html",
     help="Also write one page with the epidemic curve, R and the answer.",
 )
+@click.option(
+    "--as-of",
+    type=click.DateTime(["%Y-%m-%d"]),
+    metavar="DATE",
+    help="Use that day's release; without releases, the counts up to that date.",
+)
 @click.option("--k", metavar="K", help="Dispersion, for momentum and generation; or 'random'.")
 @click.option("--exact", is_flag=True, help="Run the momentum model's sampler; it is slow.")
 @table_options
@@ -63,6 +70,7 @@ def run(
     window: int | None,
     level: float,
     plot: Path | None,
+    as_of: datetime | None,
     k: str | None,
     exact: bool,
 ) -> tuple[list[str], Iterator[tuple[object, ...]]]:
@@ -84,7 +92,7 @@ def run(
     if plot:
         _check_plot(plot, table)
     with redirect_stderr(_Echo()) as said:
-        dataset = table.dataset(k)
+        dataset = table.dataset(k) if as_of is None else _dataset_as_of(table, as_of, k)
         dataset = replace(dataset, assumptions=replace(dataset.assumptions, **asked))
         uses_k = [each.needs_k for each in chosen]
         table.assumed.name_presets(hotz=not all(uses_k), johnson=any(uses_k), k=k is None)
@@ -104,6 +112,18 @@ def run(
         _write_plot(plot, report_page(dataset, every, "" if name == "-" else name, notes))
         results = iter(every)
     return estimate_table(dataset, results, table.has_regions)
+
+
+def _dataset_as_of(table: TableArguments, as_of: datetime, k: str | None) -> "Dataset":
+    from site_builder.analysis.counts.repair import repair_source
+    from site_builder.sources.as_of import cut
+
+    source = cut(table.read(), as_of.date())
+    if source.release_dates:
+        note(f"Using the release of {source.release_dates[-1]}.")
+    elif source.hindsight_days:
+        note(f"Using the counts up to {source.last_date}, with any reports that came later.")
+    return repair_source(source, table.assumed.rules(), table.assumed.assumptions(source.weekly, k))
 
 
 class _Echo(io.StringIO):

@@ -257,6 +257,13 @@ def test_releases_give_the_reported_and_the_completed_counts(tmp_path):
     assert "a nowcast completes" in result.stderr
     assert 'class="completed"' in (tmp_path / "r.html").read_text()
     assert "reported" not in rows(run(csv()))
+    then = rows(run(text, "--report-date-column", "known", "--as-of", "2024-03-01"))
+    assert then.reported.tolist()[-3:] == [200, 160, 100]
+    assert then.date.iloc[-1] == "2024-03-01"
+
+
+def test_as_of_without_releases_is_the_table_cut_short():
+    assert run(csv(), "--as-of", "2024-01-30").stdout == run(csv(CASES[:30])).stdout
 
 
 def test_a_table_that_a_spreadsheet_resaved(shared):
