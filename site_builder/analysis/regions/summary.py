@@ -2,12 +2,13 @@
 
 import datetime
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from site_builder.analysis.regions.series import RegionSeries
-from site_builder.arrays import Floats
+from site_builder.arrays import Bools, Floats
 from site_builder.cleaning import Repair
 from site_builder.rt.methods import METHODS
 from site_builder.rt.model import Assumptions, Method
@@ -22,6 +23,7 @@ _JUMP, _SMALLEST_JUMP = 2.5, 25  # a ratio, and cases
 _NO_REPORT = (Repair.PENDING, Repair.STOPPED, Repair.UNKNOWN)
 # In the German states, the interval is 6% wider after one holiday, and 35% after several.
 _AFTER_HOLIDAYS_DAYS, _SEVERAL_HOLIDAYS = 10, 2
+_STABLE = 1.15  # "stable" takes an interval of R within this factor of 1, so 0.87 to 1.15
 _RECENT_DAYS = 60  # an older estimate is not listed beside the latest ones
 
 
@@ -46,6 +48,13 @@ class Situation:
     ends_on_a_jump: bool = False
     near_holidays: bool = False  # so many lately that the counts say less than usual
 
+    @property
+    def stable(self) -> bool:
+        """Whether "not changing" rests on a narrow interval, and not on knowing too little."""
+        if self.lo is None or self.hi is None:
+            return False
+        return self.trend == Trend.NOT_CHANGING and bool(_is_narrow(self.lo, self.hi))
+
 
 @dataclass(frozen=True)
 class Latest:
@@ -69,8 +78,9 @@ class RegionSummary:
     trend: Trends
     r: NDArray[np.float32]
     week_cases: Floats
+    stable: Bools
 
-    def by_week(self, daily: NDArray[np.number], last: datetime.date, weeks: int) -> Floats:
+    def by_week(self, daily: NDArray[Any], last: datetime.date, weeks: int) -> Floats:
         """A daily series on every seventh day up to ``last``; NaN outside the region's data."""
         days = self.region.day_of(last) - 7 * np.arange(weeks)[::-1]
         return np.where((days >= 0) & (days < daily.size), daily.take(days, mode="clip"), np.nan)
@@ -87,6 +97,7 @@ def summarise(series: RegionSeries, assumptions: Assumptions) -> RegionSummary:
     now = _situation(series, week_cases, assumptions)
     reported = ~np.isin(series.repaired.notes, _NO_REPORT)
     ratio = series.fatality
+    narrow = _is_narrow(estimates.headline.lo, estimates.headline.hi) if estimates else False
     return RegionSummary(
         region=region,
         now=now,
@@ -99,7 +110,12 @@ def summarise(series: RegionSeries, assumptions: Assumptions) -> RegionSummary:
         trend=series.trend,
         r=r.astype(np.float32),
         week_cases=week_cases,
+        stable=(series.trend == Trend.NOT_CHANGING) & narrow,
     )
+
+
+def _is_narrow(lo: Floats | float, hi: Floats | float) -> Bools | bool:
+    return (lo >= 1 / _STABLE) & (hi <= _STABLE)
 
 
 def _last_date(region: Region, holds: NDArray[np.bool_]) -> datetime.date | None:
