@@ -5,23 +5,49 @@ import { element, fetchJson, home, remembered } from "./site.js";
 
 const MOST_SUGGESTIONS = 8;
 
-/** Every place of the site, the larger first. */
-export const loadPlaces = remembered(async () => {
-  const { places, trends } = await fetchJson(`${home}figures/places.json`);
+const loadIndex = remembered(() => fetchJson(`${home}figures/places.json`));
+
+function entries(rows, trends) {
   const namesakes = new Map();
-  for (const [, name] of places) namesakes.set(name, (namesakes.get(name) ?? 0) + 1);
-  return places.map(([path, name, about, trend, population, ...otherNames]) => ({
+  for (const [, name] of rows) namesakes.set(name, (namesakes.get(name) ?? 0) + 1);
+  return rows.map(([path, name, about, trend, population, ...otherNames]) => ({
     path,
     name,
     label: namesakes.get(name) > 1 ? `${name} (${about})` : name,
     population,
     about,
     trend,
-    trendWords: trends[path.split("/")[0]][trend],
+    trendWords: trend && trends[path.split("/")[0]][trend],
     keys: [name, ...otherNames].map(fold),
     context: fold(`${name} ${about}`),
   }));
+}
+
+/** Every region of every source, the larger first. */
+export const loadPlaces = remembered(async () => {
+  const { places, trends } = await loadIndex();
+  return entries(places, trends);
 });
+
+/** One entry for each place, however many sources cover it. A district knows its `state`. */
+export const loadOnePerPlace = remembered(async () => {
+  const { wholes, same, within } = await loadIndex();
+  const byPath = new Map(entries(wholes).map((whole) => [whole.path, whole]));
+  const rest = (await loadPlaces()).filter(({ path }) => !same[path]);
+  return [
+    ...[...byPath.values()].sort((a, b) => b.population - a.population),
+    ...rest.map((place) => ({ ...place, state: byPath.get(within[place.path]) })),
+  ];
+});
+
+/** A district has fewer diseases than its state, which therefore follows the best match's namesakes. */
+function withState(matches) {
+  const { name, state } = matches[0] ?? {};
+  if (!state || matches.includes(state)) return matches;
+  const namesakes = matches.filter((each) => each.name === name);
+  const rest = matches.filter((each) => each.name !== name);
+  return [...namesakes, state, ...rest].slice(0, MOST_SUGGESTIONS);
+}
 
 function bestMatches(places, text) {
   const query = fold(text);
@@ -42,12 +68,14 @@ function bestMatches(places, text) {
 }
 
 function suggestion(place, id) {
-  const trend = element("span", { class: `trend ${place.trend}` }, place.trendWords);
+  const trend = place.trend
+    ? element("span", { class: `trend ${place.trend}` }, place.trendWords)
+    : "";
   const about = element("small", {}, place.about);
   return element("li", { role: "option", id }, element("b", {}, place.name), about, trend);
 }
 
-export function attachSearch(input, chosen, wanted = () => true) {
+export function attachSearch(input, chosen, wanted = () => true, load = loadPlaces) {
   const list = element("ul", { role: "listbox", id: `${input.id}-list`, hidden: "" });
   list.ariaLabel = input.ariaLabel;
   input.after(list);
@@ -70,9 +98,9 @@ export function attachSearch(input, chosen, wanted = () => true) {
   }
 
   async function suggest() {
-    const places = (await loadPlaces()).filter(wanted);
+    const places = (await load()).filter(wanted);
     const text = input.value.trim();
-    matches = text ? bestMatches(places, text) : [];
+    matches = text ? withState(bestMatches(places, text)) : [];
     const none = element("li", { role: "option", "aria-disabled": true }, input.dataset.none);
     const options = matches.map((place, index) => suggestion(place, `${list.id}-${index}`));
     list.replaceChildren(...(options.length ? options : [none]));

@@ -9,6 +9,7 @@ import numpy as np
 
 from site_builder.analysis.forecasts.findings import FORECAST_COLUMNS, Forecasts
 from site_builder.analysis.forecasts.scoreboard import SCORE_COLUMNS
+from site_builder.analysis.places.activity import activity_of
 from site_builder.analysis.regions.estimates import applicable_methods
 from site_builder.analysis.regions.series import RegionSeries
 from site_builder.analysis.regions.summary import RegionSummary
@@ -22,6 +23,7 @@ from site_builder.render.files.superspreading_data import dispersion_csv
 from site_builder.rt.headline.timing import rounded_delay
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.trend import Trend
+from site_builder.sources.model import Source
 
 SCHEMA = 1
 
@@ -95,7 +97,7 @@ def write_index(path: Path, everything: Sequence[Results]) -> None:
         "sources": [_source(results) for results in everything],
         "methods": [_method(method_id, everything) for method_id in METHODS if method_id in used],
         "regions": [
-            _region(results.source.id, summary)
+            _region(results.source, summary)
             for results in everything
             for summary in results.regions.values()
         ],
@@ -142,14 +144,14 @@ def _method(method_id: str, everything: Sequence[Results]) -> dict[str, object]:
     }
 
 
-def _region(source_id: str, summary: RegionSummary) -> dict[str, object]:
-    region, now = summary.region, summary.now
+def _region(source: Source, summary: RegionSummary) -> dict[str, object]:
+    region, now, activity = summary.region, summary.now, activity_of(source, summary)
 
     def rounded(value: float | None, decimals: int) -> float | None:
         return None if value is None else round(value, decimals)
 
     return {
-        "source": source_id,
+        "source": source.id,
         "id": region.id,
         "name": region.name,
         "kind": region.kind,
@@ -164,4 +166,5 @@ def _region(source_id: str, summary: RegionSummary) -> dict[str, object]:
         "trend": _TRENDS[now.trend] or None,
         "cases_7_days": rounded(now.cases, 1),
         "incidence": rounded(now.incidence, 2),
+        "level": activity.step.id if activity else None,
     }

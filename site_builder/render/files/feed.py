@@ -29,7 +29,7 @@ class _Change:
 def write_feed(writer: PageWriter, results: Results) -> None:
     language, frame, source = writer.language, writer.frame, results.source
     _ = language.gettext
-    identity = f"{_identity(frame.title, results)}/{language.code}/{source.id}"
+    identity = f"{identity_of(frame.title, results)}/{language.code}/{source.id}"
     entries = []
     for day, changes in sorted(_changes(results).items(), reverse=True)[:_MOST_ENTRIES]:
         shown = changes[:_MOST_PLACES]
@@ -63,7 +63,7 @@ def write_feed(writer: PageWriter, results: Results) -> None:
     writer.write_text(f"{source.id}/feed.xml", text)
 
 
-def _identity(title: str, results: Results) -> str:
+def identity_of(title: str, results: Results) -> str:
     """What tells this feed from those of other sites, and stays when the site moves."""
     settings = results.prepared.settings
     if settings.atom_id:

@@ -4,9 +4,12 @@ import json
 from collections.abc import Sequence
 from datetime import date
 
+from site_builder.analysis.places.directory import Place
 from site_builder.analysis.results import Results
+from site_builder.render.kit.grammar import disease_title
 from site_builder.render.kit.language import CODES, Language, language
-from site_builder.render.kit.wording import kind_of, trend_words
+from site_builder.render.kit.page import Frame
+from site_builder.render.kit.wording import kind_of, shown_trend, trend_words
 from site_builder.sources.model import Region, Source
 
 # Further names that people search for, beyond those that the pages show in any language.
@@ -51,24 +54,59 @@ _EXONYMS = {
 }
 
 
-def places_json(everything: Sequence[Results], spoken: Language) -> str:
-    """Rows of path, name, what tells it from its namesakes, trend, population and other names."""
-    places = []
+def places_json(everything: Sequence[Results], frame: Frame, spoken: Language) -> str:
+    """``places`` has a row per region: path, name, what tells it from its namesakes, trend,
+    population and other names. ``wholes`` has such a row, without a trend, for each place that
+    several sources cover. By a region's path, ``same`` gives the whole that stands in for it in
+    the search, and ``within`` the one that it lies in.
+    """
+    wholes = {
+        code: place for code, place in frame.places.by_code.items() if len(place.readings) > 1
+    }
+    rows, same, within = [], {}, {}
     for results in everything:
         source = results.source
         for summary in sorted(results.regions.values(), key=lambda s: -(s.region.population or 0)):
-            region = summary.region
-            name = spoken.region_name(region)
-            others = {language(code).region_name(region) for code in CODES}
-            others = (others | {region.name, *_EXONYMS.get(region.name, ())}) - {name}
-            about = _about(source, region, summary.now.date, spoken)
-            path, trend = f"{source.id}/{region.id}", summary.now.trend.id
-            places.append([path, name, about, trend, region.population, *sorted(others)])
-    trends = {
-        each.source.id: trend_words(spoken.counting(each.source.measure)) for each in everything
+            region, path = summary.region, f"{source.id}/{summary.region.id}"
+            name = spoken.of(source).region_name(region)
+            about = _about(source, region, summary.now.date, spoken.of(source))
+            others = sorted(_names(source, region) - {name})
+            rows.append([path, name, about, shown_trend(summary.now), region.population, *others])
+            place = frame.places.of(source, region)
+            if place and place.code in wholes:
+                # The city of Hamburg is the whole of its state.
+                alone = region.parent and len(source.children[region.parent]) == 1
+                is_same = region.place or (alone and source.by_id[region.parent or ""].place)
+                (same if is_same else within)[path] = _path(place, frame)
+    content = {
+        "trends": {each.source.id: trend_words(spoken.of(each.source)) for each in everything},
+        "places": rows,
+        "wholes": [_whole(place, frame, spoken) for place in wholes.values()],
+        "same": same,
+        "within": within,
     }
-    content = {"trends": trends, "places": places}
     return json.dumps(content, ensure_ascii=False, separators=(",", ":"))
+
+
+def _path(place: Place, frame: Frame) -> str:
+    return frame.place_path(place).removesuffix(".html")
+
+
+def _names(source: Source, region: Region) -> set[str]:
+    names = {language(code).of(source).region_name(region) for code in CODES}
+    return names | {region.name, *_EXONYMS.get(region.name, ())}
+
+
+def _whole(place: Place, frame: Frame, spoken: Language) -> list[object]:
+    def name_of(named: Place) -> str:
+        return spoken.of(named.readings[0].source).region_name(named.region)
+
+    name, around = name_of(place), frame.places.around(place)
+    diseases = ", ".join(disease_title(each.source, spoken) for each in place.speaking)
+    about = " · ".join(filter(None, [around and name_of(around), diseases]))
+    others = set().union(*(_names(each.source, each.region) for each in place.readings))
+    population = max(each.region.population or 0 for each in place.readings)
+    return [_path(place, frame), name, about, None, population, *sorted(others - {name})]
 
 
 def _about(source: Source, region: Region, when: date | None, spoken: Language) -> str:

@@ -46,9 +46,6 @@ class Language:
         self._percent_sign = str(self.locale.percent_formats[None].suffix[0])
         self._dates: dict[tuple[datetime.date, str], str] = {}
 
-    def counting(self, measure: Measure) -> "Language":
-        return language(self.code, measure)
-
     def of(self, source: Source) -> "Language":
         return language(self.code, source.measure, not source.built_in)
 

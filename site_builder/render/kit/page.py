@@ -10,9 +10,13 @@ from pathlib import Path
 import jinja2
 import plotly.graph_objects as go
 
+from site_builder.analysis.places.activity import activity_of
+from site_builder.analysis.places.directory import CURRENT_DAYS, Directory, Place
 from site_builder.messages import translatable
+from site_builder.render.kit.activity_words import level_label, peak_label, share_in_words
 from site_builder.render.kit.assets import asset_folder
 from site_builder.render.kit.count_chart import recent_chart
+from site_builder.render.kit.grammar import disease_title, where
 from site_builder.render.kit.language import language
 from site_builder.render.kit.late_reports import late_reports
 from site_builder.render.kit.sparklines import spark_path
@@ -45,6 +49,17 @@ class Frame:
     base_url: str | None = None
     as_of: date | None = None  # the day that a look back shows
     missing: Sequence[Missing] = ()
+    places: Directory = field(default_factory=lambda: Directory((), date.min))
+
+    @cached_property
+    def places_folder(self) -> str:
+        """A source whose id is "places" keeps its folder, as its addresses are older."""
+        taken = {each.id for each in self.sources} | {each.id for each in self.missing}
+        names = ["places", *(f"places-{number + 2}" for number in range(len(taken)))]
+        return next(name for name in names if name not in taken)
+
+    def place_path(self, place: Place) -> str:
+        return f"{self.places_folder}/{place.code}.html"
 
     @cached_property
     def menu_of_sources(self) -> dict[str, Sequence[Source | Missing]]:
@@ -133,6 +148,13 @@ def _environment(writer: PageWriter) -> jinja2.Environment:
     )
     environment.globals |= {
         "site": frame,
+        "activity_of": activity_of,
+        "current_days": CURRENT_DAYS,
+        "disease_title": disease_title,
+        "level_label": level_label,
+        "peak_label": peak_label,
+        "share_in_words": share_in_words,
+        "where": where,
         "counted": COUNTED,
         "counting": counting,
         "late_reports": late_reports,

@@ -1,4 +1,4 @@
-"""The front page and the source pages: a sentence, a map and a table for each level."""
+"""A source's page: a sentence, a map and a table for each level."""
 
 import json
 from collections.abc import Sequence
@@ -7,15 +7,24 @@ from itertools import pairwise
 
 import numpy as np
 
+from site_builder.analysis.places.activity import Step, activity_of, steps_by_week
 from site_builder.analysis.regions.levels import Level
 from site_builder.analysis.regions.summary import RegionSummary, Situation
 from site_builder.analysis.results import Results
 from site_builder.arrays import Floats
+from site_builder.render.kit.activity_words import level_legend
 from site_builder.render.kit.language import Language, sort_key
 from site_builder.render.kit.late_reports import late_reports
 from site_builder.render.kit.maps import Map, draw_map
 from site_builder.render.kit.page import Page
-from site_builder.render.kit.wording import distinct_names, level_words, trend_words, verdict
+from site_builder.render.kit.wording import (
+    STABLE,
+    distinct_names,
+    level_words,
+    shown_trend,
+    trend_words,
+    verdict,
+)
 from site_builder.rt.trend import Trend
 
 _R_BREAKS = (0.7, 0.85, 0.95, 1.05, 1.2, 1.4)
@@ -48,21 +57,21 @@ class Overview:
     def __init__(self, results: Results) -> None:
         self.results = results
         shapes = results.prepared.boundaries
-        self._map = draw_map(shapes.shapes, shapes.backdrop) if shapes else Map(0, 0, {})
+        self.drawn = draw_map(shapes.shapes, shapes.backdrop) if shapes else Map(0, 0, {})
 
-    def _has_map(self, level: Level) -> bool:
-        drawn = sum(each.region.id in self._map.paths for each in level.regions)
+    def has_map(self, level: Level) -> bool:
+        drawn = sum(each.region.id in self.drawn.paths for each in level.regions)
         return 2 * drawn >= len(level.regions)
 
     def _on_map(self, level: Level) -> list[tuple[Level, int]]:
         """Its own regions, and those of finer levels without a map, such as Greenland."""
         finer = self.results.levels[self.results.levels.index(level) + 1 :]
-        alike = [other for other in finer if not self._has_map(other) and other.date == level.date]
+        alike = [other for other in finer if not self.has_map(other) and other.date == level.date]
         return [
             (member, row)
             for member in (level, *alike)
             for row, summary in enumerate(member.regions)
-            if summary.region.id in self._map.paths
+            if summary.region.id in self.drawn.paths
         ]
 
     def _history_path(self, level: Level) -> str:
@@ -70,29 +79,39 @@ class Overview:
 
     def histories(self) -> dict[str, str]:
         """By path, what each map's slider needs: per region its weeks' trends as digits, its R in
-        hundredths, its cases, and its population.
+        hundredths, its cases, its population, and its levels as digits.
         """
-        mapped = filter(self._has_map, self.results.levels)
+        mapped = filter(self.has_map, self.results.levels)
         return {self._history_path(level): self._history(level) for level in mapped}
 
     def _history(self, level: Level) -> str:
         history = {
-            "trends": [trend.id for trend in Trend],
+            "trends": [*(trend.id for trend in Trend), STABLE],
+            "levels": ["unknown", *(step.id for step in Step)],
             "rBreaks": _R_BREAKS,
             "loadBreaks": _load_breaks(level),
             "perHead": level.per_head,
             "tallies": np.column_stack([level.growing, level.declining]).tolist(),
             "regions": {
                 member.regions[row].region.id: [
-                    "".join(map(str, member.trend[row].tolist())),
+                    _trend_digits(member, row),
                     _whole(100 * member.r[row]),
                     _whole(member.cases[row]),
                     member.regions[row].region.population,
+                    self._steps(member, row),
                 ]
                 for member, row in self._on_map(level)
             },
         }
         return json.dumps(history, separators=(",", ":"))
+
+    def _steps(self, level: Level, row: int) -> str:
+        source, summary = self.results.source, level.regions[row]
+        steps = steps_by_week(source, summary, level.date, level.weeks)
+        # As with the trend, the last week is the headline's, which may be some days older.
+        latest = activity_of(source, summary) if level.now[row].cases is not None else None
+        steps[-1] = latest.step if latest else 0
+        return "".join(map(str, steps.tolist()))
 
     def view(self, level: Level, language: Language) -> dict[str, object]:
         regions = [each.region for each in level.regions]
@@ -101,7 +120,7 @@ class Overview:
             label = f"{label} ({language.number(len(regions))})"
         measure = "load" if level.quiet else "trend"
         parents = {region.parent for region in regions}
-        above = [self._map.paths.get(parent or "", "") for parent in sorted(parents, key=str)]
+        above = [self.drawn.paths.get(parent or "", "") for parent in sorted(parents, key=str)]
         return {
             "level": level,
             "label": label,
@@ -109,11 +128,12 @@ class Overview:
             "ends_early": (self.results.source.last_date - level.date).days > _DAYS_BEHIND,
             "headline": headline(level, language),
             "breakdown": _breakdown(level, language),
-            "map": self._map if self._has_map(level) else None,
+            "map": self.drawn if self.has_map(level) else None,
             "measure": measure,
             "shapes": self._shapes(level, measure, language),
             "borders": "".join(above) if len(above) > 1 else "",
             "legends": _legends(level, language),
+            "has_levels": any(activity_of(self.results.source, each) for each in level.regions),
             "history_path": self._history_path(level),
             "completed": any(late_reports(self.results, each) for each in level.regions),
             "rows": self._rows(level, language, with_parents=len(parents) > 1),
@@ -124,13 +144,13 @@ class Overview:
             (member.regions[row].region, member.now[row]) for member, row in self._on_map(level)
         ]
         names = distinct_names([region for region, _ in members], language)
-        markers = self._map.marked([region.id for region, _ in members])
+        markers = self.drawn.marked([region.id for region, _ in members])
         shapes = [
             _Shape(
                 region.id,
-                now.trend.id if measure == "trend" else _load_fill(now, level),
+                shown_trend(now) if measure == "trend" else _load_fill(now, level),
                 f"{name}: {language.gettext(verdict(now))}",
-                markers.get(region.id, self._map.paths[region.id]),
+                markers.get(region.id, self.drawn.paths[region.id]),
                 region.id in markers,
             )
             for (region, now), name in zip(members, names, strict=True)
@@ -157,7 +177,7 @@ def source_page(overview: Overview, language: Language) -> Page:
         path=f"{source.id}/index.html",
         template="source/page.html",
         title=name,
-        description=_description(name, results, language),
+        description=description_of(results, language),
         context={
             "overview": results,
             "views": [overview.view(level, language) for level in results.levels],
@@ -168,30 +188,9 @@ def source_page(overview: Overview, language: Language) -> Page:
     )
 
 
-def front_page(overviews: Sequence[Overview], language: Language) -> Page:
+def description_of(results: Results, language: Language) -> str:
     _ = language.gettext
-    lead, *others = overviews
-    main, leading = lead.results.main_level, language.counting(lead.results.source.measure)
-    return Page(
-        path="index.html",
-        template="front/page.html",
-        title=_("Is it growing here?"),
-        description=_description(language.source_name(lead.results.source), lead.results, leading),
-        context={
-            "lead": lead.results,
-            "views": [lead.view(main, leading)] if main else [],
-            "others": [
-                (each.results, headline(level, spoken) if level else "")
-                for each in others
-                for level in [each.results.main_level]
-                for spoken in [language.counting(each.results.source.measure)]
-            ],
-        },
-    )
-
-
-def _description(name: str, results: Results, language: Language) -> str:
-    _ = language.gettext
+    name = language.source_name(results.source)
     values = {"source": name, "date": language.date(results.source.last_date)}
     return _("%(source)s: trend, reproduction number and cases by place, to %(date)s.") % values
 
@@ -211,15 +210,26 @@ def headline(level: Level, language: Language) -> str:
 
 def _breakdown(level: Level, language: Language) -> str:
     _, few = language.gettext, level.few_cases
+    stable = sum(getattr(now, "stable", False) for now in level.now)
     parts = (
         (_("growing or likely growing in %(count)s"), level.growing[-1] if few else 0),
         (_("declining or likely declining in %(count)s"), level.declining[-1]),
-        (_("not changing in %(count)s"), level.count(Trend.NOT_CHANGING)[-1]),
+        (_("stable in %(count)s"), stable),
+        (_("no clear trend in %(count)s"), level.count(Trend.NOT_CHANGING)[-1] - stable),
         (_("too few cases in %(count)s"), 0 if few else level.count(Trend.TOO_FEW_CASES)[-1]),
         (_("no estimate in %(count)s"), level.count(Trend.UNKNOWN)[-1]),
     )
     text = ", ".join(words % {"count": language.number(count)} for words, count in parts if count)
     return f"{text[0].upper()}{text[1:]}." if text else ""
+
+
+def _trend_digits(level: Level, row: int) -> str:
+    summary = level.regions[row]
+    stable = (
+        summary.by_week(getattr(summary, "stable", summary.trend * 0), level.date, level.weeks) == 1
+    )
+    stable[-1] = getattr(level.now[row], "stable", False)
+    return "".join(map(str, np.where(stable, len(Trend), level.trend[row]).tolist()))
 
 
 def _whole(values: Floats) -> list[int | None]:
@@ -248,6 +258,7 @@ def _legends(level: Level, language: Language) -> dict[str, list[tuple[str, str]
     loads = ["0", *classes(_load_breaks(level), 0)]
     return {
         "trend": trends,
+        "level": level_legend(language),
         "r": [(f"r{step}", words) for step, words in enumerate(classes(_R_BREAKS, 2))]
         + trends[-2:],
         "load": [(f"load{step}", words) for step, words in enumerate(loads)]

@@ -9,18 +9,20 @@ const loadHistory = remembered(fetchJson);
 
 /** One region's week. `history` has the form that render/overview.py describes. */
 function weekOf(history, id, week) {
-  const [trends, rs, cases, population] = history.regions[id];
+  const [trends, rs, cases, population, levels] = history.regions[id];
   const load = cases[week] === null || (history.perHead && !population) ? null : cases[week];
   return {
     trend: history.trends[trends[week]],
     r: rs[week] === null ? null : rs[week] / 100,
     cases: cases[week],
+    level: history.levels[levels[week]],
     load: load && history.perHead ? (100_000 * load) / population : load,
   };
 }
 
-function fillOf(measure, { trend, r, load }, { rBreaks, loadBreaks }) {
+function fillOf(measure, { trend, r, load, level }, { rBreaks, loadBreaks }) {
   const step = (value, breaks) => breaks.filter((limit) => value >= limit).length;
+  if (measure === "level") return level;
   if (measure === "load")
     return load === null ? "unknown" : `load${load && 1 + step(load, loadBreaks)}`;
   return measure === "trend" || r === null ? trend : `r${step(r, rBreaks)}`;
@@ -70,8 +72,10 @@ export function attachMap(section, words) {
     const history = shape && (await loadHistory(atlas.dataset.history));
     tip.hidden = !shape?.matches(":hover");
     if (tip.hidden) return;
-    const { trend, r, cases, load } = weekOf(history, shape.dataset.id, slider.valueAsNumber);
+    const week = weekOf(history, shape.dataset.id, slider.valueAsNumber);
+    const { trend, r, cases, load, level } = week;
     const lines = [
+      level !== "unknown" && words.levels[level],
       r !== null && `R ${formatNumber(r, 2)}`,
       cases !== null && fill(words.cases, { count: formatNumber(cases) }),
       history.perHead && load !== null && fill(words.incidence, { rate: formatNumber(load, 1) }),

@@ -1,12 +1,13 @@
 // What every page has: search, the menu of sources, the language links and the notice of stale data.
 
 import { addDays, daysBetween } from "../format.js";
-import { attachSearch } from "../search.js";
+import { attachSearch, loadOnePerPlace } from "../search.js";
 import { home } from "../site.js";
 import { carryViewAcrossLanguages } from "../view.js";
 
 const search = document.getElementById("search");
-attachSearch(search, ({ path }) => location.assign(`${home}${path}.html`));
+const go = ({ path }) => location.assign(`${home}${path}.html`);
+attachSearch(search, go, () => true, loadOnePerPlace);
 document.addEventListener("keydown", (event) => {
   if (event.key !== "/" || event.target.matches("input[type=search]")) return;
   event.preventDefault();

@@ -1,0 +1,52 @@
+"""Places and diseases as parts of a sentence."""
+
+import functools
+import tomllib
+from typing import Any
+
+from site_builder.render.kit.assets import asset_folder
+from site_builder.render.kit.language import Language, language
+from site_builder.sources.catalogue.diseases import disease_name, diseases
+from site_builder.sources.model import Region, Source
+
+
+def where(source: Source, region: Region, spoken: Language) -> str:
+    """Such as "in Bavaria", "im Saarland" and "nei Paesi Bassi"."""
+    name, rules = spoken.of(source).region_name(region), _rules(spoken.code)
+    key = region.place or region.name
+    if name != language(spoken.code).region_name(region):  # a user's name, whose gender is unknown
+        return f"in {name}"
+    if key in rules["whole"]:
+        return str(rules["whole"][key])
+    before = next((words for words, codes in rules["before"].items() if key in codes.split()), "in")
+    return f"{before} {name}"
+
+
+def disease_title(source: Source, spoken: Language) -> str:
+    """For a heading. A source that names no disease goes by its own name."""
+    return capitalised(_disease(source, spoken)) if source.disease else spoken.source_name(source)
+
+
+def subject(source: Source, spoken: Language) -> str:
+    if source.disease is None:
+        return spoken.gettext("“%(name)s”") % {"name": spoken.source_name(source)}
+    return str(_rules(spoken.code)["subject"].get(source.disease) or _disease(source, spoken))
+
+
+def grammatical_number(sources: list[Source], spoken: Language) -> int:
+    """For the verb after these sources' diseases."""
+    return sum(1 + (source.disease in _rules(spoken.code)["plural"]) for source in sources)
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _disease(source: Source, spoken: Language) -> str:
+    name = disease_name(source.disease or "")
+    return spoken.label(name) if source.disease in diseases() else name
+
+
+@functools.cache
+def _rules(code: str) -> Any:
+    return tomllib.loads((asset_folder("locales") / "grammar.toml").read_text("utf-8"))[code]
