@@ -14,7 +14,7 @@ from site_builder.sources.catalogue import Feed
 from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Event, Region, Source
 from site_builder.sources.publishers import demo_country
-from site_builder.sources.publishers.demo_country import slug
+from site_builder.sources.publishers.demo_country import PLACES, slug
 from site_builder.sources.publishers.published import source_of
 from site_builder.sources.shapes.boundaries import Boundaries, assemble
 from site_builder.sources.sums import summed
@@ -68,9 +68,13 @@ def simulate(feed: Feed, seed: int, today: date) -> Source:
     for index, name in enumerate(region_names):
         rows = np.flatnonzero(region_of == index)
         total = summed(slug(name), name, country_id, "region", [districts[row] for row in rows])
-        regions.append(replace(total, true_r=pooled_r(outbreaks, rows)[seen]))
+        regions.append(replace(total, place=PLACES[name], true_r=pooled_r(outbreaks, rows)[seen]))
     country = summed(country_id, demo_country.NAME, None, "country", regions)
-    country = replace(country, true_r=pooled_r(outbreaks, np.arange(len(places)))[seen])
+    country = replace(
+        country,
+        place=PLACES[country.name],
+        true_r=pooled_r(outbreaks, np.arange(len(places)))[seen],
+    )
     closures = Event(
         today - timedelta(218), today - timedelta(190), translatable("Simulated closures")
     )

@@ -34,6 +34,8 @@ REGIONS = {
         "Dawnhaven, Cockcrow, Dewfold, Earlybeck, Larkwhistle, Yawnminster, Speck Island"
     ),
 }
+# ISO 3166 leaves the codes XA to XZ to its users.
+PLACES = {NAME: "xf"} | {region: f"xf-{region[:2].lower()}" for region in REGIONS}
 _CAPITAL, _ISLET = "Fableton", "Speck Island"
 _SEED = 11
 
