@@ -10,7 +10,7 @@ import numpy as np
 from site_builder.analysis.results import Results
 from site_builder.config import TableSettings
 from site_builder.render.kit.page import PageWriter
-from site_builder.render.kit.wording import distinct_names
+from site_builder.render.kit.wording import TRENDS, distinct_names, trend_key
 from site_builder.rt.trend import Trend
 from site_builder.sources.model import Region
 
@@ -22,8 +22,8 @@ _DAYS_BACK = 180
 @dataclass(frozen=True)
 class _Change:
     region: Region
-    before: Trend
-    after: Trend
+    before: str  # in English
+    after: str
 
 
 def write_feed(writer: PageWriter, results: Results) -> None:
@@ -39,14 +39,14 @@ def write_feed(writer: PageWriter, results: Results) -> None:
             "%(place)s: %(trend)s, and %(count)s more changes",
             len(changes) - 1,
         )
-        values = {"place": names[0], "trend": _(shown[0].after.label), "count": len(changes) - 1}
+        values = {"place": names[0], "trend": _(shown[0].after), "count": len(changes) - 1}
         entries.append(
             {
                 "id": uuid.uuid5(uuid.NAMESPACE_URL, f"{identity}/{day}").urn,
                 "date": day,
                 "title": (title if len(changes) > 1 else "%(place)s: %(trend)s") % values,
                 "changes": [
-                    (change.region.id, name, _(change.before.label), _(change.after.label))
+                    (change.region.id, name, _(change.before), _(change.after))
                     for change, name in zip(shown, names, strict=True)
                 ],
             }
@@ -83,8 +83,9 @@ def _changes(results: Results) -> dict[date, list[_Change]]:
         days = np.arange(summary.trend.size)[::-step][::-1]
         days = days[summary.trend[days] != Trend.UNKNOWN]
         days = days[days >= region.day_of(source.last_date) - _DAYS_BACK]
-        trends = summary.trend[days]
-        for index in np.flatnonzero(trends[1:] != trends[:-1]).tolist():
-            change = _Change(region, Trend(trends[index]), Trend(trends[index + 1]))
+        trends, stable = summary.trend[days], summary.stable[days]
+        for index in np.flatnonzero((trends[1:] != trends[:-1]) | np.diff(stable)).tolist():
+            words = (TRENDS[trend_key(Trend(trends[at]), stable[at])] for at in (index, index + 1))
+            change = _Change(region, *words)
             changes[region.date_of(days[index + 1])].append(change)
     return changes

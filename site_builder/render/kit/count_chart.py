@@ -2,9 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Hashable
 from datetime import date, timedelta
-from weakref import WeakKeyDictionary
 
 from markupsafe import Markup, escape
 
@@ -12,21 +10,12 @@ from site_builder.analysis.regions.summary import RegionSummary
 from site_builder.analysis.results import Results
 from site_builder.render.kit.count_marks import HEIGHT, Marks, count_marks, forecast_fan
 from site_builder.render.kit.language import Language
+from site_builder.render.kit.once import once
 
 _MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120)
 _MOST_DATES = 7  # as many labels as fit on a phone
 _FEWEST_DAYS_FOR_MONTHS = 70
 _CARD_LINES = 3.5  # at most as many gaps between gridlines
-
-_drawn: WeakKeyDictionary[RegionSummary, dict[Hashable, Marks]] = WeakKeyDictionary()
-
-
-def once(summary: RegionSummary, key: Hashable, draw: Callable[[], Marks]) -> Marks:
-    """Marks serve all languages."""
-    known = _drawn.setdefault(summary, {})
-    if key not in known:
-        known[key] = draw()
-    return known[key]
 
 
 def recent_chart(

@@ -160,6 +160,7 @@ def _environment(writer: PageWriter) -> jinja2.Environment:
         "late_reports": late_reports,
         "patience_days": patience_days,
         "recent_chart": recent_chart,
+        "speaking": lambda: writer.language,
         "shown_trend": shown_trend,
         "spark_path": spark_path,
         "standing": standing,

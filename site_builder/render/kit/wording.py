@@ -107,7 +107,7 @@ def verdict(now: Situation) -> str:
 
 
 def shown_trend(now: Situation) -> str:
-    return trend_key(now.trend, getattr(now, "stable", False))
+    return trend_key(now.trend, now.stable)
 
 
 def trend_key(trend: Trend, stable: bool) -> str:

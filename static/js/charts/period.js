@@ -13,6 +13,8 @@ export class Period {
     const [from, to] = [viewed("from"), viewed("to")];
     if (isDate(from) && isDate(to) && from < to) this.#take([from, to], null);
     else this.#takeLast(offers(this.buttons, viewed("range")) ? viewed("range") : opening);
+    /** Whether the reader, or the address, has asked for this period. */
+    this.isChosen = Boolean(from || viewed("range"));
 
     onChoice(this.buttons, (days) => this.showLast(days));
     for (const button of document.querySelectorAll("[data-pan]")) {
@@ -21,12 +23,14 @@ export class Period {
   }
 
   showLast(days) {
+    this.isChosen = true;
     this.#takeLast(days);
     keepView({ range: days, from: null, to: null });
     this.changed();
   }
 
   show(from, to) {
+    this.isChosen = true;
     this.#take([from, addDays(from, Math.max(7, daysBetween(from, to)))], null);
     keepView({ range: null, from: this.dates[0], to: this.dates[1] });
     this.changed();

@@ -1,9 +1,11 @@
 // One of a region's figures, for the reader's view of it.
 
-import { daysBetween } from "../format.js";
+import { addDays, daysBetween } from "../format.js";
 import { visibleRange } from "./axis.js";
 import { plain } from "./plot.js";
 import { filled } from "./series.js";
+
+const FEWEST_DAYS = 14; // a shorter piece of line is hard to find
 
 /** From a place's own source, whose delay may be another, and which may count something else. */
 function standIn(look, name) {
@@ -35,6 +37,16 @@ function comparedTraces(name, view, styles, factor, label) {
 
 function hasValuesIn({ x, y }, [from, to]) {
   return x.some((date, at) => y[at] !== null && date >= from && date <= to);
+}
+
+/** The period in which a figure has something to show, if the given one holds next to nothing. */
+export function fullerPeriod({ data, layout }, [from, to]) {
+  const lines = data.filter((trace) => !trace.yaxis && !trace.meta.bound);
+  const shows = (value) => value !== null && (value !== 0 || !layout.meta.fromZero);
+  const dates = [...new Set(lines.flatMap(({ x, y }) => x.filter((_, at) => shows(y[at]))))].sort();
+  const enough = Math.min(lines.some(({ type }) => type === "bar") ? 1 : FEWEST_DAYS, dates.length);
+  if (dates.filter((date) => date >= from && date <= to).length >= enough) return null;
+  return [addDays(dates[0], -FEWEST_DAYS), addDays(dates.at(-1), FEWEST_DAYS)];
 }
 
 /** Returns the figure, and whether anything of it lies within the period. */

@@ -3,7 +3,8 @@
 import { attachComparison, loadFigures } from "../charts/compare.js";
 import { Period } from "../charts/period.js";
 import { draw, whenSeen } from "../charts/plot.js";
-import { regionFigure } from "../charts/region-figure.js";
+import { fullerPeriod, regionFigure } from "../charts/region-figure.js";
+import { seasonsFigure } from "../charts/seasons.js";
 import { loadTable } from "../charts/series.js";
 import { root } from "../site.js";
 import { keepView, viewed, viewedList } from "../view.js";
@@ -20,14 +21,28 @@ const view = { logarithmic: viewed("log") === "1", methods: viewedList("methods"
 const seen = new Set();
 const period = new Period(region.dates, region.opening, redrawAll);
 
+/** Until the reader chooses a period, a chart that would be empty takes one of its own. */
+function figureOf(chart) {
+  const name = chart.dataset.figure;
+  if (name === "seasons") return seasonsFigure(look, region, view);
+  const during = (dates) => regionFigure(name, look, region, { ...view, dates });
+  const shared = during(period.dates);
+  const own = period.isChosen ? null : fullerPeriod(shared.figure, period.dates);
+  const { figure, isEmpty } = own ? during(own) : shared;
+  chart.querySelector(".plot-earlier").hidden = !own;
+  chart.querySelector(".plot-empty").hidden = !isEmpty;
+  return figure;
+}
+
 async function redraw(chart) {
   const plot = chart.querySelector(".plot");
-  const state = { ...view, dates: period.dates };
-  const { figure, isEmpty } = regionFigure(chart.dataset.figure, look, region, state);
-  chart.querySelector(".plot-empty").hidden = !isEmpty;
+  const figure = figureOf(chart);
+  const light = chart.querySelector(".count-chart");
+  light?.classList.toggle("outdated", period.isChosen || view.logarithmic);
   const isFirst = !seen.has(chart);
   seen.add(chart); // now, so that a change of view while plotly.js loads is not lost
   await draw(plot, figure, look);
+  light?.remove();
   if (!isFirst) return;
   plot.on("plotly_doubleclick", () => period.showLast("all"));
   plot.on("plotly_relayout", ({ "xaxis.range[0]": from, "xaxis.range[1]": to }) => {
@@ -66,7 +81,8 @@ for (const button of document.querySelectorAll("[data-method]")) {
 for (const chart of document.querySelectorAll(".chart")) {
   chart.querySelector(".plot").style.height =
     `${look.figures[chart.dataset.figure].layout.height}px`;
-  chart.querySelector(".plot-empty button").addEventListener("click", () => period.showLast("all"));
+  const showAll = () => period.showLast("all");
+  chart.querySelector(".plot-empty button")?.addEventListener("click", showAll);
   whenSeen(chart, () => redraw(chart));
 }
 

@@ -27,6 +27,13 @@ from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Method
 from site_builder.rt.trend import Trend
 
+# What the first chart shares with its light version. site.css has its height and margins too.
+_COUNTS_HEIGHT, _COUNTS_MARGIN = 300, {"t": 8, "b": 40}
+COUNTS_GRIDLINES = 1 + (_COUNTS_HEIGHT - sum(_COUNTS_MARGIN.values())) / 40  # Plotly's rule
+REPAIRS_AT = 0.975  # of the height
+HOLIDAYS = {"at": 0.015, "longest": 366}
+
+SEASONS = 4  # the latest, and as many before it as the level looks back on
 _DAY_MS = 86_400_000
 _HIGHEST_R = 4
 _MARKED = [kind for kind in WORDING if kind != Repair.WEEKLY]
@@ -50,6 +57,7 @@ def region_figures(prepared: Prepared, language: Language) -> dict[str, go.Figur
     weekly = prepared.source.weekly
     figures = {
         "cases": _cases(weekly, language),
+        "seasons": _seasons(language),
         "r": _reproduction(prepared, language),
         "growth": _growth(prepared, language),
         "deaths": _deaths(weekly, language),
@@ -152,12 +160,12 @@ def _cases(weekly: bool, language: Language) -> go.Figure:
         *_band("lo50", "hi50", Colour.PURPLE, None, 28, **ahead),
         _repair_marks(weekly, language),
         _holiday_marks(language),
-        height=300,
+        height=_COUNTS_HEIGHT,
         per_head=_("Cases per 100,000 in 7 days"),
         absolute=_("Cases in 7 days"),
     )
     marks = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
-    return figure.update_layout(yaxis2=marks, barmode="overlay")
+    return figure.update_layout(yaxis2=marks, barmode="overlay", margin=_COUNTS_MARGIN)
 
 
 def _incomplete_bars(complete: go.Bar, language: Language) -> list[go.Bar]:
@@ -187,7 +195,7 @@ def _holiday_marks(language: Language) -> go.Scatter:
         marker={"symbol": "diamond", "size": 5, "color": Colour.MUTED.faded(75)},
         yaxis="y2",
         hovertemplate=f"{name}<extra></extra>",
-        meta={"table": "holidays", "y": "date", "at": 0.015, "when": "alone", "longest": 366},
+        meta={"table": "holidays", "y": "date", "when": "alone", **HOLIDAYS},
     )
 
 
@@ -196,7 +204,7 @@ def _repair_marks(weekly: bool, language: Language) -> go.Scatter:
     _ = language.gettext
     words = {kind.name.lower(): _(WORDING[kind].label) for kind in _MARKED}
     published = _("published: %(count)s") % {"count": "%{customdata[1]:,}"}
-    meta = {"y": "date", "at": 0.975, "rows": {"note": list(words)}, "when": "alone"}
+    meta = {"y": "date", "at": REPAIRS_AT, "rows": {"note": list(words)}, "when": "alone"}
     return go.Scatter(
         name=_("Repaired or left out"),
         mode="markers",
@@ -206,6 +214,25 @@ def _repair_marks(weekly: bool, language: Language) -> go.Scatter:
         meta=meta
         | {"also": ["note", "reported"], "words": words}
         | ({"onlyOn": "reported"} if weekly else {}),
+    )
+
+
+def _seasons(language: Language) -> go.Figure:
+    """``static/js/charts/seasons.js`` names the traces and lays them on one calendar."""
+    hover = "%{customdata|%x}: %{y:,.0f}<extra></extra>"
+    styles = zip(SERIES[:SEASONS], DASHES, strict=False)
+    lines = [_line("", colour, hover, dash, y="cases", window=7) for colour, dash in styles]
+    lines[0].update(mode="lines+markers", line_width=3, marker={"opacity": 1}, cliponaxis=False)
+    peak = {"type": "line", "xref": "paper", "x0": 0, "x1": 1}
+    words = {"text": language.gettext("Usual peak"), "textposition": "start", "yanchor": "bottom"}
+    return theme.figure(
+        *lines,
+        height=280,
+        showlegend=True,
+        margin={"l": 52, "t": 16},
+        xaxis={"type": "date", "tickformat": "%b", "dtick": "M2", "fixedrange": True},
+        yaxis={"fixedrange": True, "rangemode": "tozero"},
+        meta={"peak": peak | {"line": {"color": Colour.INK.value, "width": 1}, "label": words}},
     )
 
 

@@ -2,24 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.holidays import holiday_days
+from site_builder.analysis.places.activity import activity_of, season_start
 from site_builder.analysis.regions.estimates import applicable_methods
 from site_builder.analysis.regions.summary import RegionSummary
 from site_builder.analysis.results import Results
-from site_builder.arrays import Floats
 from site_builder.cleaning import Repair
 from site_builder.cleaning.wording import WORDING
 from site_builder.dispersion.wording import REASONS
-from site_builder.forecast.forecasters import ATLAS
-from site_builder.forecast.quantiles import HORIZONS, MEDIAN, interval
+from site_builder.render.kit.count_marks import forecast_fan
 from site_builder.render.kit.language import Language, sort_key
+from site_builder.render.kit.once import once
 from site_builder.render.kit.page import Page
 from site_builder.render.kit.wording import distinct_names, kind_of, verdict
-from site_builder.render.pages.region.figures import days_before_report
+from site_builder.render.pages.region.figures import SEASONS, days_before_report
+from site_builder.render.pages.region.first_chart import FirstChart, first_chart
 from site_builder.rt.headline.timing import rounded_delay
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.sources.model import Region, Source
@@ -27,7 +27,16 @@ from site_builder.sources.model import Region, Source
 _MOST_PERIODS = 30  # listed for each kind of repair
 _FEWEST_FORECASTS = 10  # for a track record to mean anything
 _DAYS_BEHIND = 14  # data that end this long before the source's are pointed out
-_PERIODS = (182, 365)  # those of the page's buttons on which it may open
+_YEAR = 364  # days
+
+
+@dataclass(frozen=True)
+class _Charts:
+    """What is the same in all languages."""
+
+    first: FirstChart
+    next_week: dict[str, object] | None
+    data: dict[str, object]  # for the browser
 
 
 @dataclass(frozen=True)
@@ -48,11 +57,10 @@ def region_page(
     children = [results.regions[child.id] for child in source.children[region.id]]
     labels = distinct_names([child.region for child in children], language)
     children_end = max((child.region.last_date for child in children), default=region.last_date)
-    quantiles = results.forecasts.latest[ATLAS.id].get(region.id) if results.forecasts else None
     record = results.forecasts and results.forecasts.records[region.id]
     dispersion = results.superspreading and results.superspreading.regions.get(region.id)
     name, kind = language.region_name(region), kind_of(region, language)
-    fan = None if quantiles is None else _fan(results, summary, quantiles)
+    charts = once(summary, "page", lambda: _charts(results, summary))
     return Page(
         path=f"{source.id}/{region.id}.html",
         template="region/page.html",
@@ -68,7 +76,8 @@ def region_page(
             "children": sorted(zip(children, labels, strict=True), key=lambda c: sort_key(c[1])),
             "children_end": children_end if _is_behind(children_end, region.last_date) else None,
             "ends_early": _is_behind(region.last_date, source.last_date),
-            "forecast": fan and _next_week(fan),
+            "forecast": charts.next_week,
+            "first_chart": charts.first,
             "track_record": record if record and record.n >= _FEWEST_FORECASTS else None,
             "knows_delay": rounded_delay(prepared.dataset.assumptions) > 0,
             "lag_days": days_before_report(prepared, METHODS[HEADLINE]),
@@ -85,10 +94,8 @@ def region_page(
                 "name": f"{name} ({kind})" if kind else name,
                 "population": region.population,
                 "hasDispersion": bool(dispersion),
-                "forecast": fan,
-                "holidays": {"date": _holidays(results, region)},
                 "events": _events(source, [*ancestors, region], language),
-                **_period(summary, fan is not None, source),
+                **charts.data,
             },
         },
         sources=[source],
@@ -122,51 +129,42 @@ def _description(summary: RegionSummary, language: Language) -> str:
     }
 
 
-def _fan(results: Results, summary: RegionSummary, quantiles: Floats) -> dict[str, list[object]]:
-    """The forecast as a small table, which starts from the last known week."""
-    assert results.forecasts is not None
-    reference, now = results.forecasts.reference_date, summary.now
-    (lo50, hi50), (lo90, hi90) = interval(quantiles, 0.5), interval(quantiles, 0.9)
-    columns = {
-        "median": quantiles[:, MEDIAN],
-        "lo50": lo50,
-        "hi50": hi50,
-        "lo90": lo90,
-        "hi90": hi90,
+def _charts(results: Results, summary: RegionSummary) -> _Charts:
+    region, fan = summary.region, forecast_fan(results, summary)
+    first = first_chart(results, summary, fan is not None)
+    holidays = np.datetime64(region.start) + first.holidays
+    table = next_week = None
+    if fan:
+        dates, rows = fan[0], np.round(fan[1], 1).tolist()
+        table = {"date": [day.isoformat() for day in dates]} | {
+            name: [value if value == value else None for value in row]
+            for name, row in zip(("median", "lo50", "hi50", "lo90", "hi90"), rows, strict=True)
+        }
+        next_week = {
+            "week_ends": dates[1],
+            "median": rows[0][1],
+            "lo": rows[3][1],
+            "hi": rows[4][1],
+        }
+    data = {
+        "forecast": table,
+        "holidays": {"date": np.datetime_as_string(holidays).tolist()},
+        "dates": [day.isoformat() for day in first.whole],
+        "opening": first.opening,
+        "seasons": _seasons(results.source, summary),
     }
-    dates = [now.date or reference, *(reference + timedelta(weeks=h) for h in HORIZONS)]
-    anchor = None if now.cases is None else round(now.cases, 1)
-    fan: dict[str, list[object]] = {"date": [day.isoformat() for day in dates]}
-    return fan | {name: [anchor, *np.round(values, 1).tolist()] for name, values in columns.items()}
+    return _Charts(first, next_week, data)
 
 
-def _next_week(fan: dict[str, list[object]]) -> dict[str, object]:
-    week_ends = date.fromisoformat(str(fan["date"][1]))
-    return {
-        "week_ends": week_ends,
-        "median": fan["median"][1],
-        "lo": fan["lo90"][1],
-        "hi": fan["hi90"][1],
-    }
-
-
-def _period(summary: RegionSummary, has_forecast: bool, source: Source) -> dict[str, object]:
-    """Open on the last months, or on as many as it takes to show an estimate."""
-    region = summary.region
-    last = source.last_date + timedelta(weeks=HORIZONS[-1]) if has_forecast else region.last_date
-    silent = (last - summary.last_estimate).days if summary.last_estimate else None
-    fitting = [days for days in _PERIODS if silent is not None and silent < 0.6 * days]
-    return {
-        "dates": [(region.start - timedelta(1)).isoformat(), (last + timedelta(1)).isoformat()],
-        "opening": str(fitting[0]) if fitting else "all",
-    }
-
-
-def _holidays(results: Results, region: Region) -> list[str]:
-    """Those of the forecast's weeks too, as they explain its dips."""
-    days = region.reported.size + 7 * HORIZONS[-1]
-    marked = holiday_days(results.prepared.dataset, region, days)
-    return [region.date_of(day).isoformat() for day in np.flatnonzero(marked).tolist()]
+def _seasons(source: Source, summary: RegionSummary) -> dict[str, float | None] | None:
+    """None for a year or less, and where the seasons shown would be empty."""
+    known = np.flatnonzero(np.isfinite(summary.week_cases))
+    if not known.size or known[-1] - known[0] < _YEAR:
+        return None
+    if not (summary.week_cases[known[known > known[-1] - (SEASONS - 1) * _YEAR]] > 0).any():
+        return None
+    activity = activity_of(source, summary)
+    return {"firstMonth": season_start(summary), "usualPeak": activity and activity.usual_peak}
 
 
 def _events(source: Source, lineage: list[Region], language: Language) -> list[dict[str, str]]:
