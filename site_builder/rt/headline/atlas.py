@@ -78,8 +78,8 @@ def atlas(
         ``extra`` has ``p_growing``, the probability that R is above 1; ``overdispersion``, the
         variance of a day's count over its mean; ``atlas_revised``, R for the same days of
         infection from the later counts too; and ``atlas_growth_rate``, the growth a day that this
-        implies. The last two have ``_lo`` and ``_hi``. All are withheld in an outbreak's first
-        week, on unknown days, where four of the last 7 days are unknown, estimated or share a
+        implies. The last two have ``_lo`` and ``_hi``. All are withheld in the first week or
+        two, on unknown days, where four of the last 7 days are unknown, estimated or share a
         report of over 14 days, where the last week or generation has neither 10 cases nor an
         infectiousness of 10, and where the result is absurd: R above 25, or an interval wider
         than 0.5 to 10.

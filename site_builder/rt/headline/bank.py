@@ -108,13 +108,19 @@ def _begin(reports: Reports, timing: Timing, after_none: bool) -> tuple[float, i
     )
     if not after_none and WEEK * (local + imported) >= _FEWEST_UNDER_WAY:
         reports.usual_imported[:first] = imported
-        return max(local, CONSTANTS.background), first
+        # Until most infectors have been seen, R would rest on an assumed past.
+        seen = min(WEEK + quantile(timing.generation, 0.5), 2 * WEEK - 1)
+        return max(local, CONSTANTS.background), _first_report(reports, max(first, seen))
     earliest = quantile(timing.generation, _EARLY) + timing.lag - quantile(timing.delay, _EARLY)
     index_days = max(earliest, int(ends[0]) + 1)
     reports.imported[:index_days] += np.nan_to_num(reports.local[:index_days])
     reports.local[:index_days] = np.nan
-    later = ends[ends >= max(first, index_days)]
-    return 0.0, int(later[0]) if later.size else reports.days.size
+    return 0.0, _first_report(reports, max(first, index_days))
+
+
+def _first_report(reports: Reports, earliest: int) -> int:
+    later = np.flatnonzero(reports.days[earliest:])
+    return earliest + int(later[0]) if later.size else reports.days.size
 
 
 def _mix(results: Floats) -> Floats:

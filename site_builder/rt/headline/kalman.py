@@ -51,7 +51,7 @@ def run_filter(
     state = _prior(timing, level, reports.usual_imported[0] if level else 0.0, model)
     any_imported = reports.imported.any() or reports.usual_imported.any()
     same_day = (timing.delay**2).sum()  # how much of the chance in infections one report shows
-    noise, clustering, learned, streak = model.first_noise, variant.clustering, 0, 0
+    noise, clustering, learned, streak, length = model.first_noise, variant.clustering, 0, 0, 1
     sides = np.zeros(7)  # of each weekday's last surprise, if it was large
     result = np.zeros((5, reports.days.size))
     # The days before the first give the past its own randomness.
@@ -107,7 +107,11 @@ def run_filter(
                 variance = _allow_jump(state, day, timing, r_sd, level_sd) + own
             _update(state, count, expected, max(variance, least))
             _refresh(state)
-        _read(state, day, reports.rows[day], timing, model, result)
+        length = reports.days[day] or length + 1
+        # The delay, a batch and days without a report hide when R changed.
+        hidden = math.sqrt(timing.delay_sd**2 + (length**2 - 1) / 12)
+        blur = min(model.least_blur + model.blur * hidden, model.most_blur)
+        _read(state, day, reports.rows[day], blur, timing, model, result)
     return result
 
 
@@ -435,10 +439,15 @@ def _refresh(state: _State) -> None:
 
 @kernel
 def _read(
-    state: _State, day: int, rows: int, timing: Timing, model: Constants, result: Floats
+    state: _State,
+    day: int,
+    rows: int,
+    blur: float,
+    timing: Timing,
+    model: Constants,
+    result: Floats,
 ) -> None:
     """Note the reading of the last ``rows`` days, and revise the week that is next forgotten."""
-    blur = min(model.least_blur + model.blur * timing.delay_sd, model.most_blur)
     for row in range(day + 1 - rows, day + 1):
         result[MEAN, row], result[VARIANCE, row] = _reading(state, row - timing.lag, blur)
     oldest = day - timing.revised_days

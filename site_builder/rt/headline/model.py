@@ -82,7 +82,7 @@ class Constants(NamedTuple):
     level_from: float = 1.0  # the log ratio beyond which reporting itself may have changed
 
     # By how many days the date of a change in R is in doubt: some always, and more with the sd of
-    # the delay. Without this, coverage on the simulator with delays is 86%.
+    # the delay and of a batch's days. Without this, coverage on the simulator with delays is 86%.
     least_blur: float = 0.5
     blur: float = 0.8
     most_blur: float = 2.8

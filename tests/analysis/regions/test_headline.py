@@ -58,9 +58,7 @@ def test_a_last_report_that_may_be_a_backlog_is_pointed_out():
 def test_a_very_wide_interval_gives_no_doubling_time():
     growing = np.exp(0.05 * np.arange(-97, 1))
     assert headline(np.round(400 * growing)).doubling_days == pytest.approx(13.9, abs=0.5)
-    noisy = headline(
-        np.r_[np.zeros(40), np.resize([1, 3, 0, 2, 4], 14)], sure_zeros=np.ones(54, bool)
-    )
+    noisy = headline(np.resize([1.0, 1, 5, 1, 1, 1, 1], 14))
     assert (noisy.hi > 3 * noisy.lo, noisy.doubling_days) == (True, None)
 
 

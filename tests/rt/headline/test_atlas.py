@@ -171,7 +171,7 @@ def test_r_settles_after_a_vast_jump_and_is_never_lost(before, after, delay):
 
 def test_ten_years_are_as_good_at_the_end_as_at_the_start():
     found = rt.atlas(noisy(days=3650), delay=7)
-    assert np.isfinite(found.r[7:]).all()
+    assert np.isfinite(found.r[12:]).all()
     assert np.abs(found.r[-365:] - 1).mean() < 0.03
     assert np.mean((found.lo < 1)[-365:] & (found.hi > 1)[-365:]) > 0.95
 
@@ -195,7 +195,7 @@ def test_an_outage_is_forgotten_once_reports_resume():
     cases[60:68] = 0
     r = rt.atlas(cases).r
     assert np.nanmax(np.abs(r[68:] - 1)) < 0.3
-    assert np.isfinite(r[77:]).all()
+    assert np.isfinite(r[82:]).all()
 
 
 @pytest.mark.parametrize("level", [20, 20000])

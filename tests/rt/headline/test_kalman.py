@@ -39,14 +39,16 @@ def test_the_filter_agrees_with_its_dense_twin(variant, level, delay):
     found = kalman.run_filter(reports, timing, level, variant, TAME)
 
     twin, expected = Dense(timing, level, variant, TAME), np.zeros_like(found)
-    blur = TAME.least_blur + TAME.blur * timing.delay_sd
     for _ in range(timing.infection_days):
         twin.infect()
+    length = 1
     for day in range(DAYS):
         twin.infect()
         twin.follow_calendar(reports, day)
         if reports.days[day]:
             expected[kalman.FIT, day] = twin.observe(reports, day) + gammaln(reports.local[day] + 1)
+        length = reports.days[day] or length + 1
+        blur = TAME.least_blur + TAME.blur * np.hypot(timing.delay_sd, np.std(range(length)))
         expected[[kalman.MEAN, kalman.VARIANCE], day] = twin.reading(0, blur)
         for back in range(min(day, timing.revised_days) + 1):
             expected[kalman.REVISED_MEAN :, day - back] = twin.reading(back, TAME.revised_blur)
