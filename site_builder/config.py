@@ -149,6 +149,7 @@ class SourceSettings(_Section):
     holidays: str | tuple[date, ...] | None = None
     incomplete_days: _Days = 0
     max_delay: _Days | None = None
+    keep_releases: bool | None = None
     completeness: tuple[Annotated[float, Field(gt=0, le=2)], ...] = ()
     k: float | Literal["random"] | None = None
     death_delay: _Delay | None = None
@@ -173,6 +174,13 @@ class SourceSettings(_Section):
     def feed(self) -> Feed | None:
         """Its entry in the catalogue; None for a user's own table."""
         return feeds().get(self.kind)
+
+    @property
+    def keeps_releases(self) -> bool:
+        """A user's table keeps none unless asked, since that would publish withdrawn rows."""
+        if self.keep_releases is not None:
+            return self.keep_releases
+        return self.feed is not None and not (self.feed.simulated or self.archive)
 
     @property
     def covid_presets(self) -> bool:
@@ -264,8 +272,9 @@ def load_settings(path: Path | None) -> Settings:
     return settings
 
 
-def demo_settings() -> Settings:
-    return _settings({"sources": _catalogue_sections(simulated=True)}, Path("atlas.toml"))
+def catalogue_settings(*, simulated: bool) -> Settings:
+    """The demo, or else the default site."""
+    return _settings({"sources": _catalogue_sections(simulated=simulated)}, Path("atlas.toml"))
 
 
 def _catalogue_sections(*, simulated: bool) -> dict[str, dict[str, str]]:

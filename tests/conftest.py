@@ -8,7 +8,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
-from tests.sites import build
+from tests.sites import DEMO_EPOCH, build
 from tests.support import unavailable
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
@@ -50,7 +50,7 @@ def built_once(tmp_path_factory, worker_id):
 def demo_site(built_once):
     """Built on a fixed date, since the weekday on which the simulation ends changes its counts."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("SOURCE_DATE_EPOCH", str(int(datetime(2026, 12, 23, tzinfo=UTC).timestamp())))
+        patch.setenv("SOURCE_DATE_EPOCH", DEMO_EPOCH)
         return built_once("demo", "--demo")
 
 

@@ -3,12 +3,15 @@
 import csv
 import json
 import posixpath
+from datetime import UTC, datetime
 from html.parser import HTMLParser
 from urllib.parse import unquote, urlsplit
 
 from click.testing import CliRunner
 
 from site_builder.cli import main
+
+DEMO_EPOCH = str(int(datetime(2026, 12, 23, tzinfo=UTC).timestamp()))
 
 
 def run(*arguments, **options):

@@ -1,6 +1,6 @@
 """The build's first stage: each configured source, read, repaired and ready to estimate."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from site_builder.analysis.counts.repair import repair_source
@@ -16,14 +16,16 @@ from site_builder.config import (
     Settings,
     SourceSettings,
     TableSettings,
-    demo_settings,
+    catalogue_settings,
     load_settings,
 )
 from site_builder.errors import AtlasError, InputError, SourceError
 from site_builder.messages import translatable
+from site_builder.pipeline.kept_releases import ReleaseKeeper
 from site_builder.pipeline.report import JobReport
 from site_builder.pipeline.request import BuildRequest
 from site_builder.pipeline.table_source import read_source
+from site_builder.pipeline.tasks import Task, run_tasks
 from site_builder.progress import step
 from site_builder.render.kit.standing import Missing, rank
 from site_builder.sources.as_of import cut
@@ -41,7 +43,7 @@ def settings_for(request: BuildRequest) -> Settings:
     if request.demo:
         if request.only or request.config:
             raise InputError("--demo builds its own source. Leave out --only and --config.")
-        settings = demo_settings()
+        settings = catalogue_settings(simulated=True)
     else:
         settings = load_settings(request.config)
     for source_id in request.only:
@@ -63,46 +65,90 @@ def settings_for(request: BuildRequest) -> Settings:
     )
 
 
+@dataclass(frozen=True)
+class _Failure:
+    error: AtlasError
+    missing: Missing | None = None  # None where the site cannot do without the source
+
+
 def prepare(
-    settings: Settings, request: BuildRequest, report: JobReport
+    settings: Settings, request: BuildRequest, draft: Path, report: JobReport
 ) -> tuple[list[Prepared], list[Missing]]:
     """Read all sources before any is estimated, so that a failure comes early.
 
     Live sources come first. The optional ones that could not be had are listed apart.
     """
+    # Where one worker reads several sources, it remembers which hosts are down.
     downloader = Downloader(request.cache, request.mirror, request.offline, request.accept_shrunk)
-    sources, missing, errors = [], [], []
-    for source_id, own in settings.sources.items():
-        whole = None
-        try:
-            whole = _described(_read(source_id, own, request, downloader), own)
-            source = cut(whole, request.as_of) if request.as_of else whole
-        except AtlasError as error:
-            if not own.optional or len(settings.sources) == 1:
-                raise
-            report.warn(f"{source_id} is left out: {error}")
-            errors.append(error)
-            missing.append(_missing(source_id, own, error, was_read=whole is not None))
-            continue
-        for problem in source.problems:
-            report.record(f"{source_id}: {problem}")
-        # Settings may name regions that start after --as-of, so they are matched before the cut.
-        exclusions = exclusions_by_region(own, whole)
-        boundaries = _boundaries(whole, own, downloader, report)
-        assumptions = assumptions_for(own, source)
-        delay = death_delay_for(own, source) if source.measure == "cases" else None
-        rules = rules_for(own, source, exclusions, request.raw)
-        with step(f"{source_id}: reading and repairing {len(source.places):,} regions"):
-            dataset = repair_source(source, rules, assumptions)
-        # Only now, as the last weeks of a feed that just stopped stay incomplete for good.
-        source = judged(dataset.source, request.as_of or request.today, own.archive_after_days)
-        if source.status == "stale" and not source.problems:
-            report.warn(f"{source_id}: the publisher has added nothing since {source.last_date}.")
-        dataset = replace(dataset, source=source)
-        sources.append(Prepared(dataset, own, delay, exclusions, boundaries))
+
+    def task(source_id: str) -> Task[Prepared | _Failure]:
+        def work(report: JobReport) -> Prepared | _Failure:
+            keeper = ReleaseKeeper(request, settings.base_url, draft, report)
+            try:
+                return _prepare_one(source_id, settings, request, downloader, keeper, report)
+            except AtlasError as error:  # raised below, so that no race decides which one shows
+                return _Failure(error)
+
+        return Task(f"{source_id}: reading", work, essential=True)
+
+    # The feeds that need a reader of their own are the largest.
+    order = sorted(
+        settings.sources, key=lambda key: isinstance(settings.sources[key], TableSettings)
+    )
+    results = run_tasks("Reading", [task(key) for key in order], request.jobs, report)
+    outcomes = [results[order.index(key)] for key in settings.sources]
+    sources = [each for each in outcomes if isinstance(each, Prepared)]
+    missing = []
+    for failure in (each for each in outcomes if isinstance(each, _Failure)):
+        if failure.missing is None:
+            raise failure.error
+        missing.append(failure.missing)
     if not sources:
-        raise errors[0]
+        raise next(each.error for each in outcomes if isinstance(each, _Failure))
     return sorted(sources, key=lambda each: rank(each.source)), missing
+
+
+def _prepare_one(
+    source_id: str,
+    settings: Settings,
+    request: BuildRequest,
+    downloader: Downloader,
+    keeper: ReleaseKeeper,
+    report: JobReport,
+) -> Prepared | _Failure:
+    own = settings.sources[source_id]
+
+    def left_out(error: AtlasError, *, was_read: bool) -> _Failure:
+        if not own.optional or len(settings.sources) == 1:
+            return _Failure(error)
+        report.warn(f"{source_id} is left out: {error}")
+        return _Failure(error, _missing(source_id, own, error, was_read=was_read))
+
+    try:
+        whole = _described(_read(source_id, own, request, downloader), own)
+    except AtlasError as error:
+        keeper.carry(source_id, own)
+        return left_out(error, was_read=False)
+    whole = keeper.keep(whole, own)
+    try:
+        source = cut(whole, request.as_of) if request.as_of else whole
+    except AtlasError as error:
+        return left_out(error, was_read=True)
+    for problem in source.problems:
+        report.record(f"{source_id}: {problem}")
+    # Settings may name regions that start after --as-of, so they are matched before the cut.
+    exclusions = exclusions_by_region(own, whole)
+    boundaries = _boundaries(whole, own, downloader, report)
+    assumptions = assumptions_for(own, source)
+    delay = death_delay_for(own, source) if source.measure == "cases" else None
+    rules = rules_for(own, source, exclusions, request.raw)
+    with step(f"{source_id}: repairing {len(source.places):,} regions"):
+        dataset = repair_source(source, rules, assumptions, report.warn)
+    # Only now, as the last weeks of a feed that just stopped stay incomplete for good.
+    source = judged(dataset.source, request.as_of or request.today, own.archive_after_days)
+    if source.status == "stale" and not source.problems:
+        report.warn(f"{source_id}: the publisher has added nothing since {source.last_date}.")
+    return Prepared(replace(dataset, source=source), own, delay, exclusions, boundaries)
 
 
 def _described(source: Source, settings: SourceSettings) -> Source:

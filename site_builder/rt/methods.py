@@ -1,5 +1,7 @@
 """The list of estimators. The command line, data files, charts and methods page follow it."""
 
+import copyreg
+
 from site_builder.rt.classical.bettencourt_ribeiro import METHOD as BETTENCOURT_RIBEIRO
 from site_builder.rt.classical.bootstrap import METHOD as BOOTSTRAP
 from site_builder.rt.classical.cori import METHOD as CORI
@@ -35,3 +37,11 @@ METHODS: dict[str, Method] = {
 }
 
 HEADLINE = ATLAS.id
+
+
+def _by_id(method_id: str) -> Method:
+    return METHODS[method_id]
+
+
+# Between processes a method travels as its id, since its functions cannot be pickled.
+copyreg.pickle(Method, lambda method: (_by_id, (method.id,)))

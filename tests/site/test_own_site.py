@@ -1,14 +1,16 @@
 """A site from a user's own table, and what a build does when things go wrong."""
 
 import json
+import os
 from datetime import date, timedelta
 
 import numpy as np
 import pytest
 
+from site_builder import workers
 from site_builder.pipeline import build as pipeline
 from tests.loopback import serving
-from tests.sites import Html, broken_links, build, index_of, regions_of, rows_of, run
+from tests.sites import DEMO_EPOCH, Html, broken_links, build, index_of, regions_of, rows_of, run
 
 NAMES = ["<script>alert(1)</script>", "../x", "=1+1", "index", "東京", "Köln", "Koln"]
 DAYS = [date(2024, 1, 1) + timedelta(days=n) for n in range(120)]
@@ -105,13 +107,12 @@ def test_the_map_and_the_addresses(site):
     )
 
 
-def test_data_files_do_not_depend_on_the_number_of_jobs(tmp_path, demo_site, monkeypatch):
-    last = date.fromisoformat(index_of(demo_site)["sources"][0]["last_date"])
-    monkeypatch.setenv("SOURCE_DATE_EPOCH", str((last - date(1970, 1, 1)).days * 86_400))
-    for jobs in (1, 3):
-        other = build(tmp_path / str(jobs), "--demo", "--jobs", jobs)
-        for file in demo_site.glob("data/**/*.*"):
-            assert file.read_bytes() == (other / file.relative_to(demo_site)).read_bytes(), file
+def test_the_site_does_not_depend_on_the_number_of_jobs(tmp_path, demo_site, monkeypatch):
+    """The fixture has one job for each core."""
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", DEMO_EPOCH)
+    other = build(tmp_path / "site", "--demo", "--jobs", 1 if os.cpu_count() > 1 else 3)
+    ours, theirs = contents(demo_site), contents(other)
+    assert [name for name in ours | theirs if ours.get(name) != theirs.get(name)] == []
 
 
 def test_as_of_cuts_the_data_before_anything_sees_them(tmp_path):
@@ -131,7 +132,7 @@ def test_one_regions_failure_and_a_missing_map_cost_those_alone(tmp_path, monkey
     monkeypatch.setattr(pipeline, "analyse_region", failing)
     monkeypatch.setenv("GITHUB_STEP_SUMMARY", str(tmp_path / "summary.md"))
     flags = project(tmp_path, 'path = "cases.csv"\nboundaries = "gone.json"')
-    assert run("build", "--out", tmp_path / "site", *flags).exit_code == 0
+    assert run("build", "--out", tmp_path / "site", *flags, "--jobs", 1).exit_code == 0
     without_r = [each["name"] for each in regions_of(tmp_path / "site").values() if not each["r"]]
     assert without_r == ["東京"]
     assert broken_links(tmp_path / "site") == []
@@ -139,6 +140,34 @@ def test_one_regions_failure_and_a_missing_map_cost_those_alone(tmp_path, monkey
     summary = (tmp_path / "summary.md").read_text("utf-8")
     assert "planted" in summary
     assert "measles has no map" in summary
+
+
+@pytest.mark.skipif(workers.START_METHOD != "fork", reason="only a fork inherits the fault")
+def test_a_worker_that_dies_costs_its_region_alone(tmp_path, monkeypatch):
+    def dying(dataset, region, *rest, working=pipeline.analyse_region):
+        if region.name == "東京":
+            os._exit(9)
+        return working(dataset, region, *rest)
+
+    monkeypatch.setattr(pipeline, "analyse_region", dying)
+    result = run("build", "--out", tmp_path / "site", *project(tmp_path), "--jobs", 2)
+    assert result.exit_code == 0
+    assert "its worker process died with status 9" in result.output
+    without_r = [each["name"] for each in regions_of(tmp_path / "site").values() if not each["r"]]
+    assert without_r == ["東京"]
+    assert broken_links(tmp_path / "site") == []
+
+
+def test_spawned_workers_build_the_same_site_as_none(tmp_path, monkeypatch):
+    """Windows and macOS start their workers so."""
+    monkeypatch.setattr(workers, "START_METHOD", "spawn")
+    flags = project(tmp_path)
+    alone, spawned = (build(tmp_path / f"{jobs}", *flags, "--jobs", jobs) for jobs in (1, 2))
+    assert contents(alone) == contents(spawned)
+
+
+def contents(site):
+    return {file.relative_to(site): file.read_bytes() for file in site.rglob("*") if file.is_file()}
 
 
 def test_a_failed_download_keeps_the_old_site_or_marks_the_source_stale(tmp_path, monkeypatch):

@@ -1,6 +1,6 @@
 """Everything that the severity page shows, computed once for all languages."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -78,7 +78,21 @@ class Severity:
         return self.comparisons[self.delay].combination.intervals[self.headline]
 
 
-def analyse(surveys_file: Path | None, jhu: Source | None, seed: int) -> Severity:
+def printed_coverage() -> dict[str, dict[str, float]]:
+    """By printed survey and interval, how often it would hold the rate. This takes seconds."""
+    return {
+        estimate.record.name: {key: ifr_coverage(key, estimate.survey) for key in METHODS}
+        for estimate in compare_surveys(PRINTED, PRINTED.usual_delay).estimates
+        if estimate.record is GANGELT or estimate.record is LOS_ANGELES
+    }
+
+
+def analyse(
+    surveys_file: Path | None,
+    jhu: Source | None,
+    seed: int,
+    shares_held: Callable[[], Mapping[str, Mapping[str, float]]] = printed_coverage,
+) -> Severity:
     """Use the site's own surveys, else the printed ones, with the JHU source if it was built."""
     surveys = SurveySet(read_surveys(surveys_file)) if surveys_file else PRINTED
     comparisons = {delay: compare_surveys(surveys, delay) for delay in surveys.delays}
@@ -93,11 +107,19 @@ def analyse(surveys_file: Path | None, jhu: Source | None, seed: int) -> Severit
         example,
         ifr_intervals(example.survey) if example else {},
         {n: {key: coverage(key, n, COVERAGE_RATES) for key in INTERVALS} for n in COVERAGE_SIZES},
-        _covid_depth(usual, example.survey, jhu, seed) if example and not surveys_file else None,
+        _covid_depth(usual, example.survey, jhu, seed, shares_held())
+        if example and not surveys_file
+        else None,
     )
 
 
-def _covid_depth(usual: Comparison, gangelt: Survey, jhu: Source | None, seed: int) -> CovidDepth:
+def _covid_depth(
+    usual: Comparison,
+    gangelt: Survey,
+    jhu: Source | None,
+    seed: int,
+    held: Mapping[str, Mapping[str, float]],
+) -> CovidDepth:
     from_infection, tails = COVID_DELAYS.from_infection(), (0.025, 0.975)
     repeats = Beta.after(gangelt.positives, gangelt.tested).predictive(gangelt.tested)
     return CovidDepth(
@@ -110,7 +132,7 @@ def _covid_depth(usual: Comparison, gangelt: Survey, jhu: Source | None, seed: i
         _joint_regions(joint_posterior(gangelt)),
         _likelihood_regions(usual),
         [
-            (estimate, {key: ifr_coverage(key, estimate.survey) for key in METHODS})
+            (estimate, held[record.name])
             for record in (GANGELT, LOS_ANGELES)
             for estimate in usual.estimates
             if estimate.record is record

@@ -13,7 +13,7 @@ from site_builder.analysis.superspreading.sub_areas import area_counts, smallest
 from site_builder.dispersion import Flag
 from site_builder.dispersion.flags import FEWEST_AREAS, is_masked, is_sound
 from site_builder.dispersion.offspring import MIDDLE_RATE, REPORTING_RATES
-from site_builder.parallel import in_threads, seed_for
+from site_builder.parallel import seed_for
 from site_builder.sources.model import Region, Source
 
 
@@ -47,7 +47,7 @@ class Superspreading:
     depths: Sequence[RegionDepth]  # of the regions that lie in no other with an estimate
 
 
-def analyse(dataset: Dataset, seed: int, jobs: int = 1) -> Superspreading | None:
+def analyse(dataset: Dataset, seed: int) -> Superspreading | None:
     """None if no region has enough areas, or if the counts are weekly.
 
     Days that were rebuilt from weekly totals are smooth, and so hold no scatter to measure.
@@ -70,7 +70,7 @@ def analyse(dataset: Dataset, seed: int, jobs: int = 1) -> Superspreading | None
         wanted = outermost and not is_masked(estimate.dispersion.flags).all()
         return result, in_depth(dataset, region, estimate, own_seed) if wanted else None
 
-    done = list(in_threads(work, areas, jobs))
+    done = [work(region) for region in areas]
     regions = {result.region.id: result for result, _ in done}
     depths = [found for _, found in done if found]
     return Superspreading(source, dataset.assumptions.covid_presets, regions, depths)

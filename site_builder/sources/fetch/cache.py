@@ -13,6 +13,7 @@ from datetime import datetime
 from pathlib import Path
 
 from filelock import FileLock
+from platformdirs import user_cache_path
 
 from site_builder.progress import note
 
@@ -28,6 +29,10 @@ class Copy:
     downloaded: datetime
     etag: str | None
     rows: int
+
+
+def cache_folder(chosen: Path | None) -> Path:
+    return chosen or user_cache_path("rt-atlas", appauthor=False)
 
 
 def key(address: str) -> str:
@@ -50,7 +55,6 @@ def load(path: Path) -> Copy | None:
 
 
 def save(path: Path, copy: Copy) -> None:
-    """A cache that cannot be written costs a warning: the download itself is good."""
     facts = {
         "origin": copy.origin,
         "downloaded": copy.downloaded.isoformat(timespec="seconds"),
@@ -58,13 +62,18 @@ def save(path: Path, copy: Copy) -> None:
         "rows": copy.rows,
     }
     header = json.dumps(facts).encode() + b"\n"
+    replace_whole(path, [_checksum(header, copy.body), header, copy.body], copy.origin)
+
+
+def replace_whole(path: Path, pieces: list[bytes], what: str) -> None:
+    """A cache that cannot be written costs a warning: what was to be kept is still good."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_suffix(".lock"), timeout=_LOCK_SECONDS):
-            _replace(path, [_checksum(header, copy.body), header, copy.body])
+            _replace(path, pieces)
     except OSError as error:
         note(
-            f"Warning: could not keep a copy of {copy.origin} in {path.parent} "
+            f"Warning: could not keep a copy of {what} in {path.parent} "
             f"({error.strerror or 'another build holds its lock'}). Name another with --cache."
         )
 

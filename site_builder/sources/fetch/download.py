@@ -8,8 +8,6 @@ from pathlib import Path
 from typing import Generic, TypeVar
 from urllib.parse import unquote
 
-from platformdirs import user_cache_path
-
 from site_builder.errors import AtlasError, InputError, SourceError
 from site_builder.progress import note
 from site_builder.sources.fetch import cache as entries
@@ -52,7 +50,7 @@ class Downloader:
         accept_shrunk: bool = False,
         patience: Patience | None = None,
     ) -> None:
-        self._cache = (cache or user_cache_path("rt-atlas", appauthor=False)) / entries.FOLDER
+        self._cache = entries.cache_folder(cache) / entries.FOLDER
         self._cache_is_shared = cache is None
         self._mirror = _located(mirror) if mirror else None
         self._offline = offline

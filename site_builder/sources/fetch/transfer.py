@@ -34,12 +34,20 @@ class Reply:
     etag: str | None = None
 
 
+class RefusedError(SourceError):
+    """The server has no such file, or will not give it."""
+
+
 class _PassingError(SourceError):
     """A failure that another attempt may not meet."""
 
     def __init__(self, reason: str, retry_after: float = 0.0) -> None:
         super().__init__(reason)
         self.retry_after = retry_after
+
+
+class ServerTroubleError(_PassingError):
+    """The server is there, but failed to answer."""
 
 
 class Client:
@@ -82,13 +90,13 @@ class Client:
                 _check_status(response)
                 return Reply(self._body(response, label), response.headers.get("ETag"))
         except (requests.Timeout, urllib3.exceptions.TimeoutError):
-            raise _PassingError(f"the server was silent for {silence:g} s") from None
+            raise ServerTroubleError(f"the server was silent for {silence:g} s") from None
         except requests.exceptions.SSLError:
             raise _PassingError("no secure connection could be made") from None
         except requests.ConnectionError:
             raise _PassingError("the connection failed") from None
         except urllib3.exceptions.HTTPError:
-            raise _PassingError("the connection was cut before the end of the file") from None
+            raise ServerTroubleError("the connection was cut before the end of the file") from None
         except requests.RequestException as error:
             raise SourceError(f"the request failed ({without_password(str(error))})") from None
 
@@ -124,8 +132,8 @@ def _check_status(response: requests.Response) -> None:
         wait = _seconds_until(response.headers.get("Retry-After", "").strip())
         if wait > 0:
             reason += f" and asked for a pause of {wait:.0f} s"
-        raise _PassingError(reason, wait)
-    raise SourceError(reason)
+        raise ServerTroubleError(reason, wait)
+    raise RefusedError(reason)
 
 
 def _seconds_until(retry_after: str) -> float:

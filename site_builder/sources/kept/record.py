@@ -55,7 +55,7 @@ class Record:
         counts = {}
         for key, releases in self.regions.items():
             start = date.fromordinal(releases.day.min())
-            counts[key] = start, releases.known_on(when, start, np.ptp(releases.day) + 1)
+            counts[key] = start, releases.known_on(when, start, int(np.ptp(releases.day)) + 1)
         return counts
 
     def _followed_by(self, when: date, counts: _Counts) -> "Record":

@@ -118,9 +118,9 @@ def test_otherwise_tracing_takes_the_latest_rise_from_trough_to_peak():
     assert latest_growth(cases[::-1][:40], sound[:40]) is None
 
 
-def test_the_file_has_a_row_per_day_and_rate_and_does_not_depend_on_threads():
+def test_the_file_has_a_row_per_day_and_rate_and_is_repeatable():
     dataset = dataset_of(source_of(outbreak(), in_north=25))
-    one, two = (analyse(dataset, 7, jobs).regions["north"] for jobs in (1, 2))
+    one, two = (analyse(dataset, 7).regions["north"] for _ in range(2))
     text = dispersion_csv(one.estimate)
     assert text == dispersion_csv(two.estimate)
     rows = list(csv.DictReader(text.splitlines()))

@@ -58,7 +58,7 @@ def pauses(monkeypatch):
 
 @pytest.fixture(autouse=True)
 def default_cache(monkeypatch, tmp_path):
-    monkeypatch.setattr(download, "user_cache_path", lambda *_, **__: tmp_path / "default")
+    monkeypatch.setattr(cache, "user_cache_path", lambda *_, **__: tmp_path / "default")
 
 
 @pytest.fixture
