@@ -9,10 +9,12 @@ from site_builder.analysis.model import Rules
 from site_builder.arrays import Bools, Floats
 from site_builder.config import Exclusion, SourceSettings, TableSettings
 from site_builder.errors import InputError
-from site_builder.rt.generation_time import generation_time
+from site_builder.progress import note
+from site_builder.rt.generation_time import described, generation_time, misreadings
 from site_builder.rt.headline.timing import DELAY, delay_with_mean
 from site_builder.rt.model import Assumptions
 from site_builder.severity.delays.distributions import death_delay
+from site_builder.sources.catalogue.diseases import diseases
 from site_builder.sources.model import Event, Region, Source
 from site_builder.spelling import nearest
 
@@ -26,7 +28,18 @@ def assumptions_for(settings: SourceSettings, source: Source) -> Assumptions:
         delay = delay_weights(settings.delay, settings.delay_days)
     except InputError as error:
         raise InputError(f"[sources.{source.id}], delay: {error}") from None
-    return Assumptions(generation, settings.covid_presets, settings.k, source.weekly, delay)
+    note(f"{source.id}: generation time {described(generation)}.")
+    for warning in misreadings(generation):
+        note(f"Warning: [sources.{source.id}], generation_time: {warning}")
+    cited = diseases().get(settings.disease or "", {}).get("generation_time_sd_mean")
+    return Assumptions(
+        generation,
+        settings.covid_presets,
+        settings.k,
+        source.weekly,
+        delay,
+        doubt_in_cori=settings.generation_time_sd_mean not in (None, cited),
+    )
 
 
 def delay_weights(spec: str | None, mean_days: int) -> Floats | None:
