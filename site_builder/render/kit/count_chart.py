@@ -15,7 +15,7 @@ from site_builder.render.kit.once import once
 _MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120)
 _MOST_DATES = 7  # as many labels as fit on a phone
 _FEWEST_DAYS_FOR_MONTHS = 70
-_CARD_LINES = 3.5  # at most as many gaps between gridlines
+_CARD_LINES = 4.5  # at most as many gaps between gridlines
 
 
 def recent_chart(

@@ -10,17 +10,17 @@ from pathlib import Path
 import jinja2
 import plotly.graph_objects as go
 
-from site_builder.analysis.places.activity import activity_of
 from site_builder.analysis.places.directory import CURRENT_DAYS, Directory, Place
 from site_builder.messages import translatable
 from site_builder.render.kit.activity_words import level_label, peak_label, share_in_words
-from site_builder.render.kit.assets import asset_folder
 from site_builder.render.kit.count_chart import recent_chart
 from site_builder.render.kit.grammar import disease_title, where
 from site_builder.render.kit.language import language
 from site_builder.render.kit.late_reports import late_reports
+from site_builder.render.kit.once import activity_once
 from site_builder.render.kit.sparklines import spark_path
 from site_builder.render.kit.standing import Missing, by_standing, patience_days, standing
+from site_builder.render.kit.templating import translating_environment
 from site_builder.render.kit.theme import figures_json
 from site_builder.render.kit.wording import COUNTED, shown_trend, trend_words, verdict
 from site_builder.sources.model import Region, Source
@@ -132,23 +132,10 @@ def _environment(writer: PageWriter) -> jinja2.Environment:
             return writer.language.region_name(named)
         return spoken.source_name(named) if isinstance(named, Source) else spoken.label(named.name)
 
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(asset_folder("templates")),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        auto_reload=False,
-        extensions=["jinja2.ext.i18n"],
-    )
-    environment.policies["ext.i18n.trimmed"] = True
-    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
-    environment.install_gettext_callables(  # type: ignore[attr-defined]
-        lambda message: writer.language.gettext(message),
-        lambda *forms: writer.language.ngettext(*forms),
-        newstyle=True,
-    )
+    environment = translating_environment(lambda: writer.language)
     environment.globals |= {
         "site": frame,
-        "activity_of": activity_of,
+        "activity_of": activity_once,
         "current_days": CURRENT_DAYS,
         "disease_title": disease_title,
         "level_label": level_label,

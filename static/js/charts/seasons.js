@@ -3,6 +3,7 @@
 import { filled } from "./series.js";
 
 const LEAP_YEAR = 2004; // so that every day of any season has its place
+const HEADROOM = 1.1; // for the label of the peak
 
 /** `firstMonth` is 7 where waves come in winter, and 1 where they come in summer. */
 export function seasonsFigure(look, region, { logarithmic }) {
@@ -30,13 +31,16 @@ export function seasonsFigure(look, region, { logarithmic }) {
     };
   });
   const start = (year) => `${year - overNewYear}-0${firstMonth}-01`;
-  const peak = { ...layout.meta.peak, y0: usualPeak, y1: usualPeak };
+  const label = { ...layout.meta.peak.label, text: region.peakLabel };
+  const peak = { ...layout.meta.peak, y0: usualPeak, y1: usualPeak, label };
+  const highest = Math.max(usualPeak, ...traces.flatMap(({ y }) => y));
+  const scale = logarithmic ? { type: "log" } : { type: "linear", range: [0, HEADROOM * highest] };
   return {
     data: traces.reverse(),
     layout: {
       ...layout,
       xaxis: { ...layout.xaxis, range: [start(LEAP_YEAR), start(LEAP_YEAR + 1)] },
-      yaxis: { ...layout.yaxis, type: logarithmic ? "log" : "linear" },
+      yaxis: { ...layout.yaxis, ...scale },
       shapes: usualPeak ? [peak] : [],
     },
   };

@@ -57,7 +57,7 @@ def region_figures(prepared: Prepared, language: Language) -> dict[str, go.Figur
     weekly = prepared.source.weekly
     figures = {
         "cases": _cases(weekly, language),
-        "seasons": _seasons(language),
+        "seasons": _seasons(),
         "r": _reproduction(prepared, language),
         "growth": _growth(prepared, language),
         "deaths": _deaths(weekly, language),
@@ -217,21 +217,21 @@ def _repair_marks(weekly: bool, language: Language) -> go.Scatter:
     )
 
 
-def _seasons(language: Language) -> go.Figure:
+def _seasons() -> go.Figure:
     """``static/js/charts/seasons.js`` names the traces and lays them on one calendar."""
     hover = "%{customdata|%x}: %{y:,.0f}<extra></extra>"
     styles = zip(SERIES[:SEASONS], DASHES, strict=False)
     lines = [_line("", colour, hover, dash, y="cases", window=7) for colour, dash in styles]
     lines[0].update(mode="lines+markers", line_width=3, marker={"opacity": 1}, cliponaxis=False)
     peak = {"type": "line", "xref": "paper", "x0": 0, "x1": 1}
-    words = {"text": language.gettext("Usual peak"), "textposition": "start", "yanchor": "bottom"}
+    words = {"textposition": "start", "yanchor": "bottom"}
     return theme.figure(
         *lines,
         height=280,
         showlegend=True,
-        margin={"l": 52, "t": 16},
+        margin={"l": 52, "t": 8},
         xaxis={"type": "date", "tickformat": "%b", "dtick": "M2", "fixedrange": True},
-        yaxis={"fixedrange": True, "rangemode": "tozero"},
+        yaxis={"fixedrange": True},
         meta={"peak": peak | {"line": {"color": Colour.INK.value, "width": 1}, "label": words}},
     )
 

@@ -1,21 +1,23 @@
 """A region's page."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.places.activity import activity_of, season_start
+from site_builder.analysis.places.activity import season_start
 from site_builder.analysis.regions.estimates import applicable_methods
 from site_builder.analysis.regions.summary import RegionSummary
 from site_builder.analysis.results import Results
 from site_builder.cleaning import Repair
 from site_builder.cleaning.wording import WORDING
 from site_builder.dispersion.wording import REASONS
-from site_builder.render.kit.count_marks import forecast_fan
+from site_builder.render.kit.activity_words import peak_label
+from site_builder.render.kit.count_marks import forecast_fan, repaired_days
 from site_builder.render.kit.language import Language, sort_key
-from site_builder.render.kit.once import once
+from site_builder.render.kit.once import activity_once, once
 from site_builder.render.kit.page import Page
 from site_builder.render.kit.wording import distinct_names, kind_of, verdict
 from site_builder.render.pages.region.figures import SEASONS, days_before_report
@@ -44,9 +46,17 @@ class _Repairs:
     label: str
     explanation: str
     days: int
-    periods: list[str]
+    runs: list[tuple[date, date, float | None]]  # with the published count of a single day
     cut: bool
     reasons: list[str]
+
+    def periods(self, language: Language) -> str:
+        published = f" ({language.gettext('published: %(count)s')})"
+        return "; ".join(
+            language.period(first, last)
+            + ("" if count is None else published % {"count": language.number(count)})
+            for first, last, count in self.runs
+        )
 
 
 def region_page(
@@ -60,7 +70,8 @@ def region_page(
     record = results.forecasts and results.forecasts.records[region.id]
     dispersion = results.superspreading and results.superspreading.regions.get(region.id)
     name, kind = language.region_name(region), kind_of(region, language)
-    charts = once(summary, "page", lambda: _charts(results, summary))
+    charts = once(summary, "charts", lambda: _charts(results, summary))
+    activity = activity_once(source, summary)
     return Page(
         path=f"{source.id}/{region.id}.html",
         template="region/page.html",
@@ -88,13 +99,14 @@ def region_page(
             and REASONS[dispersion.withheld],
             "raw": prepared.dataset.rules.raw,
             "rebuilt": prepared.dataset.assumptions.weekly and WORDING[Repair.WEEKLY].explanation,
-            "repairs": _repairs(results, region, language),
+            "repairs": once(summary, "repairs", lambda: _repairs(results, region)),
             "chart_data": {
                 "path": f"{source.id}/{region.id}",
                 "name": f"{name} ({kind})" if kind else name,
                 "population": region.population,
                 "hasDispersion": bool(dispersion),
                 "events": _events(source, [*ancestors, region], language),
+                "peakLabel": activity and peak_label(activity, language),
                 **charts.data,
             },
         },
@@ -163,7 +175,7 @@ def _seasons(source: Source, summary: RegionSummary) -> dict[str, float | None] 
         return None
     if not (summary.week_cases[known[known > known[-1] - (SEASONS - 1) * _YEAR]] > 0).any():
         return None
-    activity = activity_of(source, summary)
+    activity = activity_once(source, summary)
     return {"firstMonth": season_start(summary), "usualPeak": activity and activity.usual_peak}
 
 
@@ -176,25 +188,22 @@ def _events(source: Source, lineage: list[Region], language: Language) -> list[d
     ]
 
 
-def _repairs(results: Results, region: Region, language: Language) -> list[_Repairs]:
+def _repairs(results: Results, region: Region) -> list[_Repairs]:
     notes = results.prepared.dataset.repaired[region.id].notes
     reasons = [
         each.reason for each in results.prepared.exclusions.get(region.id, ()) if each.reason
     ]
     listed = []
-    for kind in map(Repair, np.setdiff1d(notes, (Repair.NONE, Repair.WEEKLY)).tolist()):
-        days = np.flatnonzero(notes == kind)
-        runs = np.split(days, np.flatnonzero(np.diff(days) > 1) + 1)
-        periods = [_run(region, run[0], run[-1], language) for run in runs[::-1][:_MOST_PERIODS]]
+    for kind in map(Repair, np.unique(notes[repaired_days(notes)]).tolist()):
+        edges = np.flatnonzero(np.diff(notes == kind, prepend=False, append=False)).reshape(-1, 2)
+        runs = [_run(region, first, end - 1) for first, end in edges[::-1][:_MOST_PERIODS].tolist()]
         own_reasons = reasons if kind == Repair.EXCLUDED else []
-        cut = len(runs) > _MOST_PERIODS
-        listed.append(_Repairs(*WORDING[kind], days.size, periods, cut, own_reasons))
+        days, cut = int((notes == kind).sum()), len(edges) > _MOST_PERIODS
+        listed.append(_Repairs(*WORDING[kind], days, runs, cut, own_reasons))
     return listed
 
 
-def _run(region: Region, first: int, last: int, language: Language) -> str:
-    period = language.period(region.date_of(first), region.date_of(last))
-    if first < last or np.isnan(region.reported[first]):
-        return period
-    count = language.number(region.reported[first])
-    return f"{period} ({language.gettext('published: %(count)s') % {'count': count}})"
+def _run(region: Region, first: int, last: int) -> tuple[date, date, float | None]:
+    count = float(region.reported[first])
+    published = None if first < last or math.isnan(count) else count
+    return region.date_of(first), region.date_of(last), published
