@@ -8,6 +8,7 @@ import statistics
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import IntEnum
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,7 +23,7 @@ _YEAR = 52  # weeks
 _FEWEST_WEEKS = 20  # with a count, in a year; some countries report from October to April only
 _FLANK = 2  # weeks with a count on either side of a peak, or the true one may have been missed
 _SMALLEST_PEAK = 20  # below it, chance alone moves a week by more than a step
-_WIDEST_PAIR = 5  # two peaks further apart than this factor have no usual one between them
+_WIDEST_PAIR = 5  # a factor; if no two peaks are closer, none of them is usual
 _SUMMER_DISEASE = 2  # June to August over December to February, for a year that starts in January
 _OUTBREAKS = {"measles", "mpox", "ebola"}  # an earlier outbreak is no measure of what is usual
 
@@ -140,8 +141,8 @@ def _peak(counts: Floats, in_year: np.ndarray, ends: list[date]) -> Peak | None:
 def _earlier_peaks(peaks: dict[int, Peak | None], year: int) -> tuple[Peak, ...]:
     """Empty if they give no scale."""
     found = tuple(filter(None, map(peaks.get, range(year - _MOST_YEARS, year))))
-    counts = [peak.count for peak in found]
-    if not found or (len(found) == 2 and max(counts) > _WIDEST_PAIR * min(counts)):
+    pairs = list(pairwise(sorted(peak.count for peak in found)))
+    if not found or (pairs and all(high > _WIDEST_PAIR * low for low, high in pairs)):
         return ()
     return found if _usual(found) >= _SMALLEST_PEAK else ()
 

@@ -66,6 +66,14 @@ class Reading:
         return self.now.trend >= Trend.LIKELY_GROWING
 
     @property
+    def holiday_dip(self) -> bool:
+        """Whether the count fell in a week of holidays, which may be all that the fall means."""
+        now = self.now
+        return (
+            now.near_holidays and now.r is not None and (now.cases or 0) < (now.cases_before or 0)
+        )
+
+    @property
     def high(self) -> bool:
         return self.activity is not None and self.activity.step >= Step.HIGH
 
@@ -103,7 +111,7 @@ class Directory:
                 if (code := summary.region.place) and code not in seen:
                     seen.add(code)
                     found[code].append(Reading(results, summary, day))
-        self.by_code = {code: Place(code, in_order(readings)) for code, readings in found.items()}
+        self.by_code = {code: Place(code, _in_order(readings)) for code, readings in found.items()}
 
     def of(self, source: Source, region: Region) -> Place | None:
         """The region's own place, or else the nearest around it, such as a district's state."""
@@ -123,7 +131,7 @@ class Directory:
         return [self.by_code[code] for code in sorted(codes - {place.code}) if code in self.by_code]
 
 
-def in_order(readings: Iterable[Reading]) -> list[Reading]:
+def _in_order(readings: Iterable[Reading]) -> list[Reading]:
     """Current ones first, in the site's order. Among the others, the newest come first."""
 
     def rank(reading: Reading) -> tuple[bool, bool, int]:

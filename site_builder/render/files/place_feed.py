@@ -71,9 +71,7 @@ def _changes(reading: Reading) -> Iterator[tuple[_Week, _Week]]:
     counts = summary.weekly_cases(last, _WEEKS_BACK).tolist()
     levels = activities(source, summary, last, _WEEKS_BACK)
     ends = week_ends(last, _WEEKS_BACK)
-    stable = (
-        summary.by_week(getattr(summary, "stable", summary.trend * 0), last, _WEEKS_BACK) == 1
-    ).tolist()
+    stable = (summary.by_week(summary.stable, last, _WEEKS_BACK) == 1).tolist()
     weeks = map(_Week, ends, map(trend_key, map(Trend, trends), stable), levels, counts)
     known = [week for week in weeks if week.trend != Trend.UNKNOWN.id and np.isfinite(week.count)]
     yield from (pair for pair in pairwise(known) if pair[0].state != pair[1].state)

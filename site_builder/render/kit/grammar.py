@@ -22,6 +22,11 @@ def where(source: Source, region: Region, spoken: Language) -> str:
     return f"{before} {name}"
 
 
+def area_title(source: Source, region: Region, spoken: Language) -> str:
+    heading = _rules(spoken.code)["heading"].get(region.name) if source.built_in else None
+    return str(heading or spoken.of(source).region_name(region))
+
+
 def disease_title(source: Source, spoken: Language) -> str:
     """For a heading. A source that names no disease goes by its own name."""
     return capitalised(_disease(source, spoken)) if source.disease else spoken.source_name(source)

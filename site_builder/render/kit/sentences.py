@@ -63,6 +63,11 @@ def claim_of(reading: Reading) -> Claim:
     return Claim.GOING_AROUND if (reading.now.cases or 0) >= FEWEST_CASES else Claim.RARE
 
 
+def most_pressing_first(readings: Sequence[Reading]) -> list[Reading]:
+    """As in the sentence. Those that are not current follow, in the order that they had."""
+    return sorted(readings, key=lambda each: claim_of(each) if each.current else len(Claim))
+
+
 def spoken_trend(reading: Reading) -> Trend:
     """The trend, one step less sure where the last two weeks' counts point the other way."""
     now = reading.now
@@ -76,6 +81,13 @@ def spoken_trend(reading: Reading) -> Trend:
 
 def going_around(readings: Sequence[Reading], where: str, language: Language) -> str:
     """The sentence for one place, from one reading per disease. ``where`` may be empty."""
+    sentence = _sentence(readings, where, language)
+    if any(each.current and each.holiday_dip for each in readings):
+        return f"{sentence} {language.gettext('Holidays may make the counts look too low.')}"
+    return sentence
+
+
+def _sentence(readings: Sequence[Reading], where: str, language: Language) -> str:
     _ = language.gettext
     groups: dict[tuple[Claim, int], list[Reading]] = {}
     for reading in (each for each in readings if each.current):
@@ -87,7 +99,7 @@ def going_around(readings: Sequence[Reading], where: str, language: Language) ->
     keys = [key for key in sorted(groups) if key[0] != Claim.RARE] or list(groups)
     opening = _("%(where)s,") % {"where": where} if where else ""
     clauses = [
-        clause(key[0], groups[key], "" if index else opening, language)
+        _clause(key[0], groups[key], "" if index else opening, language)
         for index, key in enumerate(keys[:_MOST_CLAUSES])
     ]
     if len(clauses) == 1:
@@ -100,7 +112,7 @@ def going_around(readings: Sequence[Reading], where: str, language: Language) ->
     return capitalised(_("%(first)s, and %(last)s.") % parts)
 
 
-def clause(claim: Claim, readings: Sequence[Reading], opening: str, language: Language) -> str:
+def _clause(claim: Claim, readings: Sequence[Reading], opening: str, language: Language) -> str:
     sources = [each.source for each in readings]
     steps = {each.activity.step for each in readings if each.activity}
     mixed = translatable("at a low or very low level")

@@ -210,7 +210,7 @@ def headline(level: Level, language: Language) -> str:
 
 def _breakdown(level: Level, language: Language) -> str:
     _, few = language.gettext, level.few_cases
-    stable = sum(getattr(now, "stable", False) for now in level.now)
+    stable = sum(now.stable for now in level.now)
     parts = (
         (_("growing or likely growing in %(count)s"), level.growing[-1] if few else 0),
         (_("declining or likely declining in %(count)s"), level.declining[-1]),
@@ -225,10 +225,8 @@ def _breakdown(level: Level, language: Language) -> str:
 
 def _trend_digits(level: Level, row: int) -> str:
     summary = level.regions[row]
-    stable = (
-        summary.by_week(getattr(summary, "stable", summary.trend * 0), level.date, level.weeks) == 1
-    )
-    stable[-1] = getattr(level.now[row], "stable", False)
+    stable = summary.by_week(summary.stable, level.date, level.weeks) == 1
+    stable[-1] = level.now[row].stable
     return "".join(map(str, np.where(stable, len(Trend), level.trend[row]).tolist()))
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
 
-from site_builder.analysis.places.directory import Directory, Reading, in_order, one_per_disease
+from site_builder.analysis.places.directory import Directory, Reading, one_per_disease
+from site_builder.render.kit.sentences import most_pressing_first
 from site_builder.render.pages.overview import Overview
 
 # While nothing is current, a source that has ended within this of the newest still says something.
@@ -51,13 +52,13 @@ def areas_of(overviews: Sequence[Overview], directory: Directory) -> list[Area]:
         newest = max(each.source.last_date for each in by_whole)
         wholes = [each for each in by_whole if newest - each.source.last_date <= _LATELY]
     grouped: dict[str, list[Reading]] = {}
-    for whole in in_order(wholes):
+    for whole in sorted(wholes, key=lambda each: not each.current):
         region, source = whole.region, whole.source
         key = region.place or (region.name if source.built_in else f"{source.id}/")
         grouped.setdefault(key, []).append(whole)
     return [
-        Area([_panel(by_whole[whole], whole, directory) for whole in one_per_disease(readings)])
-        for readings in grouped.values()
+        Area([_panel(by_whole[whole], whole, directory) for whole in speaking])
+        for speaking in map(most_pressing_first, map(one_per_disease, grouped.values()))
     ]
 
 

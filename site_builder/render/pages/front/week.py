@@ -1,17 +1,17 @@
 """The front page of a site with several sources: what is rising and what is high this week."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from site_builder.analysis.places.activity import Step
 from site_builder.analysis.places.directory import Reading
 from site_builder.render.kit.activity_words import level_label, level_legend
-from site_builder.render.kit.grammar import capitalised, grammatical_number, subject, where
+from site_builder.render.kit.grammar import area_title
 from site_builder.render.kit.language import Language, sort_key
 from site_builder.render.kit.page import Frame, Page
-from site_builder.render.kit.sentences import going_around, spoken_trend
+from site_builder.render.kit.sentences import going_around
 from site_builder.render.kit.wording import shown_trend, verdict
 from site_builder.render.pages.front.areas import Area, Panel, areas_of
+from site_builder.render.pages.front.summary import is_named, this_week, where_of
 from site_builder.render.pages.overview import Overview
 from site_builder.rt.trend import Trend
 
@@ -36,7 +36,7 @@ def week_page(overviews: Sequence[Overview], lead: str, frame: Frame, language: 
     current = [reading for area in areas for reading in area.current]
     dates = [each.now.date for each in current if each.now.date]
     latest = max(dates or [each.results.source.last_date for each in overviews])
-    summary = _summary(areas, language)
+    summary = this_week(current, language)
     dated = _("%(sentence)s The latest figures are for the week to %(date)s.")
     description = dated % {"sentence": summary, "date": language.date(latest)}
     if any(source.status == "simulated" for source in frame.sources):
@@ -66,90 +66,15 @@ def _boundary_credits(areas: Sequence[Area]) -> list[str]:
     return list(dict.fromkeys(each.credit for each in drawn if each and each.credit))
 
 
-def _summary(areas: Sequence[Area], language: Language) -> str:
-    _ = language.gettext
-    current = [each for area in areas for each in area.current]
-    if not current:
-        return _("We have no current figures. Below is the last week that each source reported.")
-
-    def rising(n: int) -> str:
-        return language.ngettext(
-            "%(diseases)s is rising %(where)s.", "%(diseases)s are rising %(where)s.", n
-        )
-
-    def high(n: int) -> str:
-        return language.ngettext(
-            "%(diseases)s is at a high level %(where)s.",
-            "%(diseases)s are at a high level %(where)s.",
-            n,
-        )
-
-    def low(n: int) -> str:
-        return language.ngettext(
-            "%(diseases)s is at a low level %(where)s.",
-            "%(diseases)s are at a low level %(where)s.",
-            n,
-        )
-
-    def probably(n: int) -> str:
-        return language.ngettext(
-            "%(diseases)s is probably rising %(where)s.",
-            "%(diseases)s are probably rising %(where)s.",
-            n,
-        )
-
-    def say(words: Callable[[int], str], holds: Callable[[Reading], bool]) -> list[str]:
-        return _across(words, list(filter(holds, current)), language)
-
-    news = say(high, lambda each: each.high)
-    news += say(rising, lambda each: spoken_trend(each) == Trend.GROWING)
-    news = news or say(probably, lambda each: spoken_trend(each) == Trend.LIKELY_GROWING)
-    steps = [each.activity.step for each in current if each.activity]
-    unrated_rise = any(each.rising and not each.activity for each in current)
-    if steps and max(steps) <= Step.LOW and not unrated_rise and not (news and Step.LOW in steps):
-        lows = say(low, lambda each: each.activity is not None)
-        return " ".join([_("It is a quiet time."), *lows, *news])
-    return " ".join(news) or _("None of the totals below is rising or known to be at a high level.")
-
-
-def _across(
-    words: Callable[[int], str], readings: Sequence[Reading], language: Language
-) -> list[str]:
-    """A sentence for each set of diseases of which the same holds in the same areas."""
-    by_disease: dict[str, list[Reading]] = {}
-    for reading in readings:
-        by_disease.setdefault(reading.subject, []).append(reading)
-    by_areas: dict[str, list[Reading]] = {}
-    for alike in by_disease.values():
-        areas = language.listing(list(filter(None, (_where(each, language) for each in alike))))
-        by_areas.setdefault(areas, []).append(alike[0])
-    sentences = []
-    for areas, diseases in by_areas.items():
-        sources = [each.source for each in diseases]
-        names = language.listing([subject(source, language) for source in sources])
-        text = words(grammatical_number(sources, language)) % {"diseases": names, "where": areas}
-        sentences.append(capitalised(" ".join(text.split()).replace(" .", ".")))
-    return sentences
-
-
-def _where(whole: Reading, language: Language) -> str:
-    """Nothing for a table's nameless total."""
-    return where(whole.source, whole.region, language) if _is_named(whole) else ""
-
-
-def _is_named(whole: Reading) -> bool:
-    return bool(whole.region.place or whole.source.built_in)
-
-
 def _area(
     area: Area, outlines: dict[str, int], frame: Frame, language: Language
 ) -> dict[str, object]:
-    lead, spoken = area.lead, language.of(area.lead.source)
-    named = _is_named(lead)
+    lead = area.lead
+    name = area_title(lead.source, lead.region, language)
     return {
-        "name": spoken.region_name(lead.region) if named else spoken.source_name(lead.source),
+        "name": name if is_named(lead) else language.source_name(lead.source),
         "place": frame.places.by_code.get(lead.region.place or ""),
-        "sentence": going_around(area.readings, _where(lead, language), language),
+        "sentence": going_around(area.readings, where_of(lead, language), language),
         "panels": [_panel(panel, outlines, frame, language) for panel in area.panels],
     }
 

@@ -9,7 +9,7 @@ from site_builder.forecast.quantiles import HORIZONS, MEDIAN, interval
 from site_builder.render.kit.grammar import where
 from site_builder.render.kit.language import Language, sort_key
 from site_builder.render.kit.page import Frame, Page
-from site_builder.render.kit.sentences import going_around, spoken_trend
+from site_builder.render.kit.sentences import going_around, most_pressing_first, spoken_trend
 from site_builder.sources.model import Source
 
 
@@ -40,7 +40,7 @@ def place_page(place: Place, frame: Frame, language: Language) -> Page:
         description = _("%(sentence)s The latest figures are for the week to %(date)s.") % values
     if any(each.source.status == "simulated" for each in place.readings):
         description = f"{_('Simulated')}: {description}"
-    cards = [_card(each) for each in place.speaking]
+    cards = [_card(each) for each in most_pressing_first(place.speaking)]
     within = frame.places.within(place)
     return Page(
         path=frame.place_path(place),
