@@ -15,6 +15,7 @@ from site_builder.spelling import nearest
 
 if TYPE_CHECKING:
     from site_builder.analysis.model import Rules
+    from site_builder.arrays import Floats
     from site_builder.rt.model import Assumptions
 
 _DAYS = click.IntRange(0, 365)
@@ -81,7 +82,6 @@ class Assumed:
         return self.generation_time is None and self.disease is None
 
     def assumptions(self, weekly: bool, k: str | None) -> "Assumptions":
-        from site_builder.analysis.settings import delay_weights
         from site_builder.rt.generation_time import described, generation_time, misreadings
         from site_builder.rt.johnson.dispersion import COVID_K
         from site_builder.rt.model import Assumptions
@@ -100,9 +100,16 @@ class Assumed:
             self.is_covid_by_default,
             usual_k if k is None else _parse_k(k),
             weekly,
-            delay_weights(own.delay, own.delay_days or 0),
+            own._delay_weights(),
             doubt_in_cori=bool(self.generation_time_sd_mean),
         )
+
+    def _delay_weights(self) -> "Floats | None":
+        from site_builder.rt.headline.timing import DELAY, delay_with_mean
+
+        if self.delay is not None:
+            return DELAY.from_day_zero(self.delay)
+        return delay_with_mean(self.delay_days) if self.delay_days else None
 
     def rules(self) -> "Rules":
         from site_builder.analysis.model import Rules

@@ -73,7 +73,8 @@ def estimate(
         raise InputError(error.format_message()) from None
     table_options(gather)(**given)
     frame = frames[0]
-    frame["date"] = pd.to_datetime(frame["date"])
+    if "date" in frame:  # a table without dates has day numbers instead
+        frame["date"] = pd.to_datetime(frame["date"])
     for column in frame.columns[frame.columns.str.endswith(WHY)]:
         frame[column] = frame[column].mask(frame[column] == "")
     return frame

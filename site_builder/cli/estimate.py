@@ -75,7 +75,6 @@ def run(
     exact: bool,
 ) -> tuple[list[str], Iterator[tuple[object, ...]]]:
     """The command's header and rows. The page is written first, as a pipe may close early."""
-    from site_builder.analysis.nowcasts.table import note_completed
     from site_builder.analysis.regions.table import (
         choose_methods,
         estimate_places,
@@ -100,7 +99,10 @@ def run(
             note("--k has no effect here: only momentum and generation use it.")
         methods = usable_methods(chosen, dataset.assumptions, exact)
         _note_idle_flags(table, dataset, methods, window)
-        note_completed(dataset)
+        if dataset.source.release_dates:
+            from site_builder.analysis.nowcasts.table import note_completed
+
+            note_completed(dataset)
         note_repairs(dataset)
     results = estimate_places(dataset, methods, table.seed, exact)
     if plot:

@@ -66,6 +66,12 @@ def test_the_marks_stand_where_the_axis_says(plot):
     assert value(r, re.search(r'class="one" d="M0 (\d+)', r)[1]) == pytest.approx(1, abs=0.01)
 
 
+def test_a_backlog_is_shown_as_repaired_and_does_not_flatten_the_curve(plot):
+    page = plot(table(a=[*[40] * 30, 2000, *[40] * 30]), "--method", "cori")
+    assert "As repaired" in page
+    assert "cut off; it reaches 2,000" in page
+
+
 def test_regions_are_compared_and_their_names_stay_text(plot):
     name = '<script>alert("{{ 1 }}")</script>'
     page = plot(table(**{name: RISING, "東京": RISING[::-1], "none": 0 * RISING}))

@@ -105,8 +105,13 @@ def estimate_table(
 
 
 def _columns(dataset: Dataset, place: Region, estimates: Estimates) -> dict[str, NDArray[Any]]:
-    days = np.datetime64(place.start) + np.arange(estimates.cases.size)
-    columns = {"date": days.astype(str), "cases": estimates.cases, **estimates.columns}
+    days, zero = np.arange(estimates.cases.size), dataset.source.day_zero
+    columns: dict[str, NDArray[Any]] = (
+        {"date": (np.datetime64(place.start) + days).astype(str)}
+        if zero is None
+        else {"day": days - place.day_of(zero)}
+    )
+    columns |= {"cases": estimates.cases, **estimates.columns}
     for method in estimates.by_method:
         columns[method + WHY] = why_withheld(dataset, place, estimates, method)
     if dataset.source.release_dates:
@@ -160,7 +165,9 @@ def note_repairs(dataset: Dataset) -> None:
         first = min(
             p.date_of(int((dataset.repaired[p.id].notes == repair).argmax())) for p in places
         )
-        when = f"on {first}" if days[repair] == 1 else f"on {days[repair]:,} days from {first}"
+        zero = dataset.source.day_zero
+        start = first if zero is None else f"day {(first - zero).days}"
+        when = f"on {start}" if days[repair] == 1 else f"on {days[repair]:,} days from {start}"
         note(f"{WORDING[repair].label}, {when}{_in(places)}. {WORDING[repair].explanation}")
     if not dataset.rules.raw and days.keys() - {Repair.WEEKLY, Repair.UNKNOWN, Repair.INCOMPLETE}:
         note("The cases column holds the repaired counts; --raw makes no repairs.")

@@ -10,6 +10,7 @@ from site_builder.analysis.regions.estimates import Estimates
 from site_builder.analysis.regions.series import judged
 from site_builder.analysis.regions.summary import Situation, summarise
 from site_builder.analysis.regions.withheld import why_withheld
+from site_builder.render.kit import wording
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Estimate, Withheld
 from site_builder.rt.trend import Trend
@@ -38,8 +39,9 @@ class Answer:
     sentences: list[str]
 
 
-def long_date(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"
+def long_date(day: date, zero: date | None) -> str:
+    """``zero`` is ``Source.day_zero``: a table without dates has only numbers for its days."""
+    return f"{day.day} {day:%B %Y}" if zero is None else f"day {(day - zero).days}"
 
 
 def with_interval(estimate: Estimate, day: int) -> str:
@@ -53,19 +55,21 @@ def answer(dataset: Dataset, region: Region, estimates: Estimates, method: str) 
         return Answer(Trend.UNKNOWN.label, "", "", None, None, ["There are no usable counts."])
     day, estimate = int(counted[-1]), estimates.by_method[method]
     when, percent = region.date_of(day), f"{100 * dataset.assumptions.level:g}%"
+    zero = dataset.source.day_zero
+    named = long_date(when, zero)
     week, counts = _last_weeks(dataset, region, day)
 
     def none(trend: Trend, why: str) -> Answer:
         earlier = np.flatnonzero(~np.isnan(estimate.r[:day]))
         if earlier.size and np.isnan(estimate.r[day]):
-            then = long_date(region.date_of(earlier[-1]))
+            then = long_date(region.date_of(earlier[-1]), zero)
             why += f" The last estimate, for {then}, was {with_interval(estimate, earlier[-1])}."
         return Answer(trend.label, "", "", when, week, [why, *counts])
 
     if np.isnan(estimate.r[day]):
         reason = Withheld(why_withheld(dataset, region, estimates, method)[day])
         trend = Trend.TOO_FEW_CASES if reason is Withheld.TOO_FEW_CASES else Trend.UNKNOWN
-        return none(trend, f"There is no R for {long_date(when)}, because {_BECAUSE[reason]}.")
+        return none(trend, f"There is no R for {named}, because {_BECAUSE[reason]}.")
     flag = METHODS[method].undrawn_flag
     if flag and estimate.extra[flag][day] == 1:
         return none(Trend.TOO_FEW_CASES, "With so few cases, R would mostly reflect the prior.")
@@ -73,12 +77,12 @@ def answer(dataset: Dataset, region: Region, estimates: Estimates, method: str) 
         now = summarise(judged(dataset, region, estimates), dataset.assumptions).now
         if now.r is None:
             return none(now.trend, _why_no_verdict(now))
-        trend, verdict, more = now.trend, now.trend.label, _remarks(now)
+        trend, verdict, more = now.trend, wording.verdict(now), _remarks(now)
     else:
         trend, verdict, more = _by_interval(estimate, day, percent)
     r, lo, hi = estimate.r[day], estimate.lo[day], estimate.hi[day]
     first = (
-        f"With the counts up to {long_date(when)}, R is {r:.2f} ({percent} interval {lo:.2f} to "
+        f"With the counts up to {named}, R is {r:.2f} ({percent} interval {lo:.2f} to "
         f"{hi:.2f}): 100 infected people pass it on to about {100 * r:,.0f} others."
     )
     direction = "up" if trend in _UP else "down" if trend in _DOWN else ""

@@ -26,6 +26,7 @@ _MOST_DATES = 4  # as many labels as fit on a phone
 class Chart:
     paths: dict[str, str]  # by class in the stylesheet, from back to front
     ticks: list[tuple[float, str]]  # per cent from the top, and label
+    beyond: float | None = None  # the tallest bar, if it is cut off at the top
 
 
 class Days:
@@ -101,7 +102,9 @@ def curve(days: Days, repaired: Repaired, weekly: bool) -> Chart:
     paths["repaired"] = "".join(
         f"M{_STEP * step} {y:.0f}h{_STEP}" for step, y in enumerate(_y(repairs, top)) if y == y
     )
-    return Chart({name: path for name, path in paths.items() if path}, ticks)
+    tallest = _highest(*layers.values())
+    drawn = {name: path for name, path in paths.items() if path}
+    return Chart(drawn, ticks, tallest if tallest > top else None)
 
 
 def reproduction(days: Days, lead: Estimate, others: Sequence[Estimate]) -> Chart:
