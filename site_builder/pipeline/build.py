@@ -1,6 +1,6 @@
 """A build: read, clean, estimate, render, publish."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from site_builder.pipeline.request import BuildRequest
 from site_builder.pipeline.tasks import Task, run_tasks
 from site_builder.pipeline.topics import FORECASTS, SUPERSPREADING, TOPICS, Build, Topic
 from site_builder.render.files import data_files
-from site_builder.render.site import write_pages
+from site_builder.render.site import SiteWriter
 from site_builder.sources.model import Region
 
 _Findings = dict[Topic[Any], list[Any]]
@@ -33,19 +33,8 @@ def build_site(request: BuildRequest) -> None:
             for topic, found in findings.items()
             if topic.has_page(build, found)
         ]
-        files: list[Callable[[], None]] = [
-            partial(topic.write_data, data, each)
-            for topic, found in findings.items()
-            if topic.write_data
-            for each in found
-        ]
-        files.append(partial(data_files.write_index, data / "regions.json", everything))
-        files.append(
-            partial(
-                write_pages, site, settings, everything, menu, request.today, request.as_of, missing
-            )
-        )
-        _write(files, request.jobs, report)
+        pages = SiteWriter(site, settings, everything, menu, request.today, request.as_of, missing)
+        _write([*_data_files(data, findings, everything), *pages.pieces()], request.jobs, report)
     if warning := size_warning(request.out):
         report.record(warning)
     report.write_summary([prepared.source for prepared in sources], [each.id for each in missing])
@@ -107,6 +96,15 @@ def _results(
         return next((each for each in findings[topic] if each.source.id == source.id), None)
 
     return Results(prepared, regions, own(FORECASTS), own(SUPERSPREADING))
+
+
+def _data_files(
+    data: Path, findings: _Findings, everything: Sequence[Results]
+) -> Iterator[Callable[[], None]]:
+    yield partial(data_files.write_index, data / "regions.json", everything)
+    for topic, found in findings.items():
+        if topic.write_data:
+            yield from (partial(topic.write_data, data, each) for each in found)
 
 
 def _write(files: Sequence[Callable[[], None]], jobs: int, report: JobReport) -> None:

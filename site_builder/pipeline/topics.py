@@ -103,7 +103,7 @@ FORECASTS = Topic(
     translatable("Forecasts"),
     _forecasts,
     forecasts_page,
-    write_data=lambda data, found: data_files.write_forecasts(data, [found]),
+    write_data=data_files.write_forecasts,
 )
 SUPERSPREADING = Topic(
     "superspreading.html",
@@ -111,7 +111,7 @@ SUPERSPREADING = Topic(
     _superspreading,
     superspreading_page,
     has_page=lambda build, found: bool(found) or build.has_covid,
-    write_data=lambda data, found: data_files.write_dispersion(data, [found]),
+    write_data=data_files.write_dispersion,
 )
 TOPICS: Sequence[Topic[Any]] = (
     FORECASTS,

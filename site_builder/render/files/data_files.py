@@ -67,18 +67,16 @@ def write_region(folder: Path, series: RegionSeries) -> None:
     write_columns(folder / f"{region.id}.csv", days, columns)
 
 
-def write_forecasts(data: Path, found: Sequence[Forecasts]) -> None:
-    for forecasts in found:
-        folder = data / forecasts.source.id
-        _write_table(folder / "forecast.csv", FORECAST_COLUMNS, forecasts.rows())
-        _write_table(folder / "scores.csv", SCORE_COLUMNS, forecasts.scoreboard.rows())
+def write_forecasts(data: Path, forecasts: Forecasts) -> None:
+    folder = data / forecasts.source.id
+    _write_table(folder / "forecast.csv", FORECAST_COLUMNS, forecasts.rows())
+    _write_table(folder / "scores.csv", SCORE_COLUMNS, forecasts.scoreboard.rows())
 
 
-def write_dispersion(data: Path, found: Sequence[Superspreading]) -> None:
-    for spread in found:
-        for region_id, own in spread.regions.items():
-            path = data / spread.source.id / f"{region_id}-dispersion.csv"
-            path.write_bytes(dispersion_csv(own.estimate).encode())
+def write_dispersion(data: Path, spread: Superspreading) -> None:
+    for region_id, own in spread.regions.items():
+        path = data / spread.source.id / f"{region_id}-dispersion.csv"
+        path.write_bytes(dispersion_csv(own.estimate).encode())
 
 
 def _write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
