@@ -1,6 +1,8 @@
 """The page that ``rt-atlas estimate --plot`` writes."""
 
 import re
+from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ from click.testing import CliRunner
 
 from site_builder.cli import main
 from site_builder.render.report import charts
+from site_builder.sources.table import reader
 
 RISING = np.round(100 * np.exp(0.05 * np.arange(50)))
 
@@ -70,6 +73,20 @@ def test_a_backlog_is_shown_as_repaired_and_does_not_flatten_the_curve(plot):
     page = plot(table(a=[*[40] * 30, 2000, *[40] * 30]), "--method", "cori")
     assert "As repaired" in page
     assert "cut off; it reaches 2,000" in page
+
+
+def test_made_up_dates_are_shown_as_day_numbers(monkeypatch, tmp_path):
+    read = reader.read_table
+    zero = date(2021, 1, 2)
+    monkeypatch.setattr(reader, "read_table", lambda *given: replace(read(*given), day_zero=zero))
+    text = table(a=np.where(np.arange(50) == 20, np.nan, RISING)).to_csv(index=False)
+    flags = ["estimate", "-", "--method", "cori,rki", "--plot", str(tmp_path / "r.html")]
+    result = CliRunner().invoke(main, flags, input=text)
+    assert result.stdout.startswith("day,cases,")
+    assert result.stdout.splitlines()[-1].startswith("50,")
+    page = (tmp_path / "r.html").read_text()
+    assert all(words in page for words in ("up to day 50", "on day 21", ">Day 40<"))
+    assert not re.search("2021|Jan|Feb", page)
 
 
 def test_regions_are_compared_and_their_names_stay_text(plot):

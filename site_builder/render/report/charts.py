@@ -32,8 +32,8 @@ class Chart:
 class Days:
     """A region's time axis. A long series is drawn by whole weeks, which end on its last count."""
 
-    def __init__(self, region: Region, cases: Floats) -> None:
-        self.region, size = region, cases.size
+    def __init__(self, region: Region, cases: Floats, zero: date | None) -> None:
+        self.region, self._zero, size = region, zero, cases.size
         self.per_step = 1 if size <= _MOST_STEPS else WEEK * math.ceil(size / WEEK / _MOST_STEPS)
         uncounted = first_known(cases[::-1])
         self._padding = (uncounted - size) % self.per_step
@@ -59,7 +59,12 @@ class Days:
     def ticks(self) -> list[tuple[float, str]]:
         """Per cent from the left, and label: whole weeks before the last day, or months' starts."""
         size = self.region.reported.size
-        if size <= 17 * WEEK:
+        if (zero := self._zero) is not None:
+            every = map(self.region.date_of, range(size))
+            apart = round(_round_step(size, whole=True))
+            dates = [day for day in every if (day - zero).days % apart == 0]
+            labels = [f"Day {(day - zero).days}" for day in dates]
+        elif size <= 17 * WEEK:
             apart = math.ceil(size / _MOST_DATES)
             apart = WEEK * math.ceil(apart / WEEK) if size > 2 * WEEK else apart
             dates = [self.region.date_of(day) for day in range(size - 1, -1, -apart)]
@@ -132,10 +137,15 @@ def _highest(*series: Floats) -> float:
     return float(np.nan_to_num(series).max(initial=0))
 
 
-def _scale(highest: float, *, whole: bool) -> tuple[float, list[tuple[float, str]]]:
+def _round_step(highest: float, *, whole: bool) -> float:
+    """The smallest round number of which five reach ``highest``."""
     unit = 10.0 ** math.floor(math.log10(highest / 4))
     step = next(unit * n for n in (1, 2, 5, 10) if 5 * unit * n >= highest)
-    step = max(step, 1.0) if whole else step
+    return max(step, 1.0) if whole else step
+
+
+def _scale(highest: float, *, whole: bool) -> tuple[float, list[tuple[float, str]]]:
+    step = _round_step(highest, whole=whole)
     count = math.ceil(highest / step)
     labels = (
         f"{n * step:,.10g}" if step < 1e5 else f"{n * step / 1e6:g}M" for n in range(count + 1)

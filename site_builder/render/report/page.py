@@ -46,7 +46,7 @@ def report_page(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters["date"] = long_date
+    templates.filters["date"] = lambda day: long_date(day, source.day_zero)
     return templates.get_template("page.html").render(
         file_name=file_name,
         source=source,
@@ -68,14 +68,12 @@ def report_page(
 def _details(
     dataset: Dataset, region: Region, estimates: Estimates, ids: Sequence[str]
 ) -> dict[str, Any]:
-    days, drawn = (
-        charts.Days(region, estimates.cases),
-        [_drawn(estimates, method) for method in ids],
-    )
+    days = charts.Days(region, estimates.cases, dataset.source.day_zero)
+    drawn = [_drawn(estimates, method) for method in ids]
     latest = [
-        (METHODS[method].name, long_date(region.date_of(last)), with_interval(estimate, last))
+        (METHODS[method].name, region.date_of(last), with_interval(estimate, last))
         if (last := estimate.r.size - 1 - first_known(estimate.r[::-1])) >= 0
-        else (METHODS[method].name, "None", "–")
+        else (METHODS[method].name, None, "–")
         for method, estimate in zip(ids, drawn, strict=True)
     ]
     if ids[0] == HEADLINE:  # as on a site, the chart has the benefit of the later counts
