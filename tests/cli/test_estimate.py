@@ -11,8 +11,11 @@ from click.testing import CliRunner
 from numpy.testing import assert_allclose
 
 from site_builder import rt
+from site_builder.analysis.settings import assumptions_for
 from site_builder.cli import main
+from site_builder.config import load_settings
 from site_builder.rt.methods import METHODS
+from site_builder.sources.model import Source
 
 CASES = np.random.default_rng(0).poisson(200 * np.exp(0.02 * np.arange(70)))
 FLU = ("--generation-time", "gamma:2.6,1.5")
@@ -184,6 +187,24 @@ def test_weights_that_look_like_something_else_still_work_but_warn(spec, mean, a
 def test_other_commands_warn_too():
     flags = ["forecast", "-", "--method", "baseline", "--generation-time", "6.5,4"]
     assert "gamma:6.5,4" in CliRunner().invoke(main, flags, input=csv()).stderr
+
+
+@pytest.mark.parametrize(
+    ("keys", "said", "widens"),
+    [
+        ("generation_time = [11.7, 2]", "write gamma:11.7,2", False),
+        ("generation_time = '0,0.5,0.5'", "for a mean of 1.5 days", False),
+        ("disease = 'influenza'", "mean 3.2 ± 0.18 days", False),
+        ("disease = 'influenza'\ngeneration_time_sd_mean = 0.5", "mean 3.2 ± 0.5 days", True),
+    ],
+)
+def test_a_site_treats_its_generation_time_alike(tmp_path, capsys, keys, said, widens):
+    file = tmp_path / "atlas.toml"
+    file.write_text(f"version = 1\n[sources.own]\nname = 'Own'\npath = 'own.csv'\n{keys}\n")
+    (settings,) = load_settings(file).sources.values()
+    assumptions = assumptions_for(settings, Source("own", "Own", "", "live", ()))
+    assert assumptions.doubt_in_cori == widens
+    assert said in capsys.readouterr().err
 
 
 def test_the_level_moves_every_interval_and_nothing_else():

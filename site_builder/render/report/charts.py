@@ -154,7 +154,7 @@ def _scale(highest: float, *, whole: bool) -> tuple[float, list[tuple[float, str
 
 
 def _y(values: Floats, top: float) -> Floats:
-    return np.round(HEIGHT * (1 - np.minimum(values / top, 2)))
+    return np.asarray(np.round(HEIGHT * (1 - np.minimum(values / top, 2))))
 
 
 def _runs(y: Floats) -> Iterator[tuple[int, int]]:

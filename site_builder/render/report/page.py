@@ -77,7 +77,8 @@ def _details(
         for method, estimate in zip(ids, drawn, strict=True)
     ]
     if ids[0] == HEADLINE:  # as on a site, the chart has the benefit of the later counts
-        drawn[0] = Estimate(*(drawn[0].extra[f"atlas_revised{end}"] for end in ("", "_lo", "_hi")))
+        r, lo, hi = (drawn[0].extra[f"atlas_revised{end}"] for end in ("", "_lo", "_hi"))
+        drawn[0] = Estimate(r, lo, hi)
     has_r = not np.isnan(drawn[0].r).all()
     return {
         "days": days,

@@ -119,7 +119,7 @@ def _explain(counts: Counts, assumptions: Assumptions) -> Reasons:
     observed = ~np.isnan(infectiousness(counts.cases, weights) + local_cases(counts))
     until_last = np.arange(observed.size) < observed.size - first_known(counts.cases[::-1])
     recent = ~_followed_up(until_last, weights)
-    gap = window_sum(~_followed_up(observed, weights) * 1.0, days) > 0
+    gap = window_sum(np.where(_followed_up(observed, weights), 0.0, 1.0), days) > 0
     found = reasons(counts, days, weights)
     found[Withheld.UNKNOWN_DAYS] |= gap & ~recent & ~found[Withheld.TOO_EARLY]
     few = found.pop(Withheld.TOO_FEW_CASES)
