@@ -9,10 +9,12 @@ from site_builder.arrays import Bools, Floats, Ints
 from site_builder.jit import kernel
 from site_builder.rt.headline import kalman
 from site_builder.rt.headline.model import BANK, CONSTANTS, EVIDENCE_MEMORY
-from site_builder.rt.headline.reports import Reports
+from site_builder.rt.headline.reports import Reports, as_known
 from site_builder.rt.headline.timing import Timing, quantile
 from site_builder.rt.windows import WEEK
 
+# Of log R, for each day since the last report. Without it, coverage between weekly totals is 91%.
+_UNSEEN_DRIFT = 0.015
 # Judgements, not fitted.
 _SHORTEST_BREAK = 28  # days without a case or a report, after which the filters start afresh
 _SHORTEST_OUTAGE, _FEWEST_MISSED = 3, 75  # days of zeros, and the cases that they should have had
@@ -46,6 +48,9 @@ def read_bank(reports: Reports, timing: Timing) -> Readings:
         if first < own.days.size:
             results = [kalman.run_filter(own, timing, level, each, CONSTANTS) for each in BANK]
             readings[:, days][:, first:] = _mix(np.stack(results, axis=1))[:, first:]
+    day = np.arange(reports.days.size)
+    waited = day - np.maximum.accumulate(np.where(reports.days > 0, day, 0))
+    readings[1] += (_UNSEEN_DRIFT * as_known(waited.astype(np.float64), reports.rows)) ** 2
     return Readings(*readings)
 
 
