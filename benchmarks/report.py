@@ -68,8 +68,10 @@ def run_atlas(*arguments: str | Path) -> Usage:
 
 def _usage(command: Sequence[str | Path]) -> Usage:
     with tempfile.TemporaryFile("w+") as log:
+        # An installed package has its bytecode, and a checkout must be let write it.
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
         started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=log)
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=log, env=environment)
         ended, together = threading.Event(), [0]
 
         def watch() -> None:

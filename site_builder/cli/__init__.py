@@ -1,5 +1,7 @@
 """The ``rt-atlas`` command. Command modules import the numerical code only when they run."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -20,6 +22,9 @@ _COMMANDS = (
     "ifr",
     "validate",
 )
+# Loading numba makes objects by the million and no garbage. At Python's usual rate, looking for
+# some took half a second of a command's 1.7.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 class _Commands(click.Group):
@@ -35,17 +40,22 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> object:
+        usual = gc.get_threshold()
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)  # nor is there a point in collecting on the way out
         try:
             return super().invoke(ctx)
         except AtlasError as error:
             click.echo(f"Error: {error}", err=True)
             sys.exit(2)
+        finally:
+            gc.set_threshold(*usual)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="rt-atlas")
 def main() -> None:
     """Turn reported case counts into reproduction numbers, forecasts and a website."""
-    # Regions run in our own threads. BLAS threads on top of them only compete for the cores,
+    # Regions run in our own processes. BLAS threads on top of them only compete for the cores,
     # and could make the last digits depend on the machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
