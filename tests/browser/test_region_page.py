@@ -11,7 +11,9 @@ PAGE = "demo/fictionia.html"
 
 
 def test_a_real_regions_charts_are_drawn(visit, real_site):
-    assert draw_all(visit(real_site, "rki/germany.html")) == 6
+    page = visit(real_site, "rki/germany.html")
+    assert draw_all(page) == 7
+    expect(page.locator(".plot-empty:visible")).to_have_count(0)
 
 
 def test_the_chart_shows_the_csv_at_the_date_of_infection(visit, demo_site):
@@ -23,13 +25,82 @@ def test_the_chart_shows_the_csv_at_the_date_of_infection(visit, demo_site):
     expect(page.locator("[data-figure=cases] .key")).to_contain_text("Forecast")
 
 
-def test_the_answer_shows_before_plotly_loads(visit, demo_site):
+def _boxes(page, selector):
+    """Each element's text, and its place in the document."""
+    return page.locator(selector).evaluate_all(
+        """(all) => all.map((each) => {
+          const { x, y, width, height } = each.getBoundingClientRect();
+          return [each.textContent.trim(), [x, y + scrollY, width, height]];
+        })"""
+    )
+
+
+def _middles(page, selector):
+    return {text: box[1] + box[3] / 2 for text, box in _boxes(page, selector)}
+
+
+@pytest.mark.parametrize(
+    ("path", "width"),
+    [("de/demo/marigold-quay", 375), ("demo-flu/fictionia", 375), ("demo/fictionia", 1280)],
+)
+def test_the_first_chart_shows_before_plotly_and_nothing_jumps(visit, demo_site, path, width):
     held = []
     page = visit(
-        demo_site, PAGE, before=lambda p: p.route("**/plotly.min.js", lambda r: held.append(r))
+        demo_site,
+        f"{path}.html",
+        before=lambda p: p.route("**/plotly.min.js", lambda route: held.append(route)),
+        viewport={"width": width, "height": 800},
     )
-    expect(page.locator(".answer")).to_contain_text("95% interval")
-    assert page.evaluate("window.Plotly") is None
+    expect(page.locator(".answer")).to_contain_text("95")
+    expect(page.locator(".first-chart")).to_be_visible()
+    first = "[data-figure=cases]"
+    ((_, area),) = _boxes(page, ".first-chart > svg")
+    counts, around = _middles(page, ".counts text"), _boxes(page, f"{first} :is(li, .save)")
+    while not held:
+        page.wait_for_timeout(20)
+    held[0].continue_()
+    expect(page.locator(".first-chart")).to_have_count(0)
+    assert _boxes(page, f"{first} .nsewdrag")[0][1] == pytest.approx(area, abs=2)
+    assert _middles(page, f"{first} .ytick") == pytest.approx(counts, abs=2)
+    assert _boxes(page, f"{first} :is(li, .save)") == around
+
+
+def test_seasons_stand_side_by_side_and_the_page_leads_to_its_place(visit, demo_site):
+    page = visit(demo_site, "demo-flu/frostmark.html")
+    expect(page.locator("[data-figure=seasons] .key li")).to_have_text(
+        ["2023/24", "2024/25", "2025/26", "2026/27"]
+    )
+    until(page, "seasons", "true")
+    plot = page.locator("[data-figure=seasons] .plot")
+    traces, (peak,) = plot.evaluate("({ data, layout }) => [data, layout.shapes]")
+    rows = {row["date"]: row for row in rows_of(demo_site / "data/demo-flu/frostmark.csv")}
+    for trace in traces:
+        assert [day[4:] for day in trace["x"]] == [day[4:] for day in trace["customdata"]]
+        weeks = [
+            float(rows[day]["nowcast"] or rows[day]["reported"]) for day in trace["customdata"]
+        ]
+        assert trace["y"] == pytest.approx(weeks, abs=1)
+    assert peak["y0"] == pytest.approx(sorted(max(each["y"]) for each in traces[:3])[1], abs=1)
+    expect(page.locator(".answer")).to_contain_text("usual winter’s peak")
+    page.locator(".place-links").get_by_role("link", name="RSV").click()
+    expect(page).to_have_url(re.compile("/demo-rsv/frostmark.html$"))
+
+
+def test_a_chart_that_would_open_empty_goes_further_back(visit, demo_site):
+    rows = (demo_site / "data/demo/fictionia-dispersion.csv").read_text().splitlines()
+    early = "\n".join([rows[0], *(row for row in rows[1:] if row < "2026-04")])
+    page = visit(
+        demo_site,
+        PAGE,
+        before=lambda p: p.route("**/*-dispersion.csv", lambda route: route.fulfill(body=early)),
+    )
+    chart = page.locator("[data-figure=dispersion]")
+    chart.scroll_into_view_if_needed()
+    until(page, "dispersion", "plot.layout.xaxis.range[1] < '2026-05'")
+    expect(page.locator(".plot-earlier:visible")).to_have_count(1)
+    expect(chart.locator(".plot-empty")).to_be_hidden()
+    page.get_by_role("button", name="3 mo").click()
+    expect(chart.locator(".plot-empty")).to_be_visible()
 
 
 def test_the_view_is_shared_by_all_charts_and_kept_in_the_url(visit, demo_site):
@@ -111,17 +182,18 @@ def test_the_browser_works_out_that_a_live_source_is_stale(visit, real_site, day
     expect(page.get_by_text("Out of date")).to_be_visible(visible=is_stale)
 
 
-def test_without_javascript_there_is_an_answer_and_no_empty_box(visit, demo_site):
+def test_without_javascript_there_is_an_answer_a_chart_and_no_empty_box(visit, demo_site):
     page = visit(demo_site, PAGE, java_script_enabled=False)
     expect(page.locator(".answer")).to_contain_text("95% interval")
-    expect(page.locator(".chart").first).to_be_hidden()
+    expect(page.locator(".chart:visible")).to_have_count(1)
+    expect(page.get_by_role("img", name="with a forecast to January 2027")).to_be_visible()
 
 
 def test_opened_from_disk_it_says_how_to_serve_it(browser, demo_site):
     page = browser.new_page()
     page.goto((demo_site / PAGE).as_uri())
     expect(page.get_by_text("rt-atlas serve")).to_be_visible()
-    expect(page.locator(".chart").first).to_be_hidden()
+    expect(page.locator(".chart:visible .first-chart")).to_have_count(1)
     page.close()
 
 

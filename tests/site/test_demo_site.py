@@ -1,3 +1,4 @@
+import gzip
 import json
 import re
 from xml.etree import ElementTree
@@ -25,14 +26,16 @@ def test_no_link_is_broken(demo_site):
 
 
 def test_every_page_says_that_it_is_simulated(demo_site):
-    for page in [*demo_site.glob("*.html"), *demo_site.glob("demo/*.html")]:
+    for page in [*demo_site.glob("*.html"), *demo_site.glob("demo*/*.html")]:
         assert "simulated" in Html(page).text.lower(), page
 
 
 def test_the_index_of_regions_keeps_its_promise(demo_site):
     index = index_of(demo_site)
     assert index["schema"] == 1
-    assert [(s["id"], s["status"]) for s in index["sources"]] == [("demo", "simulated")]
+    assert [(s["id"], s["status"]) for s in index["sources"]] == [
+        (source, "simulated") for source in ("demo", "demo-flu", "demo-rsv")
+    ]
     assert [method["id"] for method in index["methods"]] == list(METHODS)
     keys = {
         "source",
@@ -72,6 +75,29 @@ def test_page_index_and_csv_give_one_answer(demo_site):
             )
 
 
+def test_stable_is_said_only_of_a_narrow_interval(demo_site):
+    said = set()
+    for path, region in regions_of(demo_site).items():
+        if region["trend"] == "not_changing":
+            words = (
+                "Stable" if region["r_lo"] > 0.869 and region["r_hi"] <= 1.15 else "No clear trend"
+            )
+            assert f" {words} R was" in Html(demo_site / f"{path}.html").text
+            said.add(words)
+    assert said == {"Stable", "No clear trend"}
+    for file in (*demo_site.rglob("*.html"), *demo_site.rglob("*.xml")):
+        assert "not changing" not in file.read_text("utf-8").lower(), file
+
+
+def test_little_must_load_before_a_regions_first_chart(demo_site):
+    for path in regions_of(demo_site):
+        assert len(gzip.compress((demo_site / f"de/{path}.html").read_bytes())) <= 20_000
+    page = demo_site / "demo/fictionia.html"
+    assert 'class="bars"' in page.read_text("utf-8")
+    named = {(page.parent / link).resolve() for link in Html(page).loads}
+    assert sum(len(gzip.compress(file.read_bytes())) for file in named) <= 20_000
+
+
 def test_a_place_with_too_few_cases_says_so(demo_site):
     few = [path for path, each in regions_of(demo_site).items() if each["trend"] == "too_few_cases"]
     assert "too few to estimate R" in Html(demo_site / f"{few[0]}.html").text
@@ -106,7 +132,8 @@ def test_the_feed_reports_real_changes_of_trend(demo_site):
     day, page = entries[0].findtext("{*}updated")[:10], entries[0].find(".//{*}a").get("href")
     rows = rows_of(demo_site / "data/demo" / page.replace(".html", ".csv"))
     before, after = [row["trend"] for row in rows if row["date"] <= day and row["trend"]][-2:]
-    assert before != after
+    text = entries[0].find(".//{*}li")
+    assert before != after or "Stable" in "".join(text.itertext())
 
 
 def test_every_trace_names_columns_that_exist(demo_site, measures_site):

@@ -17,6 +17,12 @@ const [look, days, dispersion] = await Promise.all([
 ]);
 region.tables = { days, dispersion, forecast: region.forecast, holidays: region.holidays };
 
+// All charts take the light one's room for labels, so that it does not move and the dates line up.
+const light = document.querySelector(".first-chart");
+for (const { layout } of light ? Object.values(look.figures) : []) {
+  layout.margin.l = Number.parseFloat(getComputedStyle(light).paddingLeft);
+}
+
 const view = { logarithmic: viewed("log") === "1", methods: viewedList("methods"), compared: [] };
 const seen = new Set();
 const period = new Period(region.dates, region.opening, redrawAll);
@@ -37,12 +43,12 @@ function figureOf(chart) {
 async function redraw(chart) {
   const plot = chart.querySelector(".plot");
   const figure = figureOf(chart);
-  const light = chart.querySelector(".count-chart");
-  light?.classList.toggle("outdated", period.isChosen || view.logarithmic);
+  const standIn = chart.contains(light) ? light : null;
+  standIn?.classList.toggle("outdated", period.isChosen || view.logarithmic);
   const isFirst = !seen.has(chart);
   seen.add(chart); // now, so that a change of view while plotly.js loads is not lost
   await draw(plot, figure, look);
-  light?.remove();
+  standIn?.remove();
   if (!isFirst) return;
   plot.on("plotly_doubleclick", () => period.showLast("all"));
   plot.on("plotly_relayout", ({ "xaxis.range[0]": from, "xaxis.range[1]": to }) => {

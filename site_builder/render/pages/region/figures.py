@@ -34,6 +34,7 @@ REPAIRS_AT = 0.975  # of the height
 HOLIDAYS = {"at": 0.015, "longest": 366}
 
 SEASONS = 4  # the latest, and as many before it as the level looks back on
+_LEFT_MARGIN = 52  # the same for all, so that the time axes line up
 _DAY_MS = 86_400_000
 _HIGHEST_R = 4
 _MARKED = [kind for kind in WORDING if kind != Repair.WEEKLY]
@@ -80,7 +81,7 @@ def _figure(*traces: Any, height: int, level: float | None = None, **meta: Any) 
         showlegend=True,
         hovermode="x unified",
         bargap=0.12,
-        margin={"l": 52},  # the same for all, so that the time axes line up
+        margin={"l": _LEFT_MARGIN},
         xaxis={"type": "date", "hoverformat": "%a, %x"},
         yaxis={"fixedrange": True},
         meta={"event": _EVENT, **meta} | ({} if level is None else {"include": level}),
@@ -229,7 +230,7 @@ def _seasons() -> go.Figure:
         *lines,
         height=280,
         showlegend=True,
-        margin={"l": 52, "t": 8},
+        margin={"l": _LEFT_MARGIN, "t": 8},
         xaxis={"type": "date", "tickformat": "%b", "dtick": "M2", "fixedrange": True},
         yaxis={"fixedrange": True},
         meta={"peak": peak | {"line": {"color": Colour.INK.value, "width": 1}, "label": words}},
