@@ -180,8 +180,10 @@ def _small_outbreak_rows(release: Release, mirror: str) -> Iterator[Row]:
 
     nation = _real("us-measles", mirror)[0]
     ((old, _),) = release.run([_job(nation.counts, nation.assumptions)])
-    swings = (np.nanpercentile(np.abs(np.diff(r[6::7])), 90) for r in (_run(nation).r, old[0]))
-    yield _row("US measles: R's change in a week, 90th percentile", *swings, ".2f")
+    ours_swing, old_swing = (
+        np.nanpercentile(np.abs(np.diff(r[6::7])), 90) for r in (_run(nation).r, old[0])
+    )
+    yield _row("US measles: R's change in a week, 90th percentile", ours_swing, old_swing, ".2f")
 
 
 @click.command()

@@ -90,7 +90,7 @@ def days_later(true_r: Floats, ours: Floats, theirs: Floats) -> list[int]:
     A turn is a crossing of 1 that lasts 14 days. One that we miss counts as called at its end.
     """
     above = true_r > 1
-    turns = [*(day for day in np.flatnonzero(np.diff(above)) + 1 if day > 21), above.size]
+    turns = [*(int(day) for day in np.flatnonzero(np.diff(above)) + 1 if day > 21), above.size]
     gaps = []
     for start, stop in pairwise(turns):
         sure = [

@@ -81,5 +81,6 @@ def _shortened(delay: Floats) -> tuple[Floats, int]:
     moved = np.bincount(whole, delay * (1 - part), size) + np.bincount(
         whole + 1, delay * part, size
     )
+    moved = moved.astype(np.float64)
     kept = moved[: quantile(moved, 1 - _NEGLIGIBLE) + 1]
     return kept / kept.sum(), skipped
