@@ -1,7 +1,7 @@
 """The kinds of repair, and a series after repair."""
 
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +31,15 @@ class Repair(IntEnum):
     PARTS_REPAIRED = 14
     PARTS_ESTIMATED = 15
     FAILED = 16
+    SPIKE = 17
+
+
+class Faults(Enum):
+    """The reporting faults that a series can hold. Blanks and negative counts can be in any."""
+
+    ANY = auto()
+    LATE_REPORTS = auto()  # a line list: a report may make up for blanks, and all its cases count
+    NONE = auto()  # counts by onset, in which a late report still lands on its own day
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,15 @@ from numpy.typing import ArrayLike
 
 from site_builder.arrays import Bools, Floats
 from site_builder.cleaning.ledger import MARGIN, Ledger
-from site_builder.cleaning.model import Cleaned
+from site_builder.cleaning.model import Cleaned, Faults
 from site_builder.cleaning.rules.backlogs import remove_backlogs
 from site_builder.cleaning.rules.batches import awaiting_batch
-from site_builder.cleaning.rules.catch_ups import spread_catch_ups
-from site_builder.cleaning.rules.endings import end_at_last_report, end_before_trickle
+from site_builder.cleaning.rules.catch_ups import spread_catch_ups, spread_over_blanks
+from site_builder.cleaning.rules.endings import (
+    end_at_last_report,
+    end_before_blanks,
+    end_before_trickle,
+)
 from site_builder.cleaning.rules.gaps import fill_short_gaps
 from site_builder.cleaning.rules.negatives import repair_negatives
 from site_builder.cleaning.rules.silences import quiet_days, silent_days
@@ -18,7 +22,11 @@ from site_builder.errors import InputError
 
 
 def clean(
-    reported: ArrayLike, *, sure_zeros: ArrayLike | None = None, excluded: ArrayLike | None = None
+    reported: ArrayLike,
+    *,
+    sure_zeros: ArrayLike | None = None,
+    excluded: ArrayLike | None = None,
+    faults: Faults = Faults.ANY,
 ) -> Cleaned:
     """Repair the reporting faults in a series of daily counts.
 
@@ -31,6 +39,8 @@ def clean(
         True on days whose zero is known to mean no cases. They are never changed.
     excluded
         True on days whose count is known to be wrong. They are treated like a backlog.
+    faults
+        Those that the series can hold: ``Faults.NONE`` for counts by date of onset.
 
     Returns
     -------
@@ -38,21 +48,28 @@ def clean(
         The usable counts, with a note on every day that was changed.
     """
     counts = _as_reported(reported)
+    if not isinstance(faults, Faults):
+        raise InputError(f"faults: found {faults!r}. Pass one of {', '.join(map(str, Faults))}.")
     sure = _as_mask(sure_zeros, "sure_zeros", counts.size)
     ruled_out = _as_mask(excluded, "excluded", counts.size)
     ledger = Ledger.of(counts, sure, ruled_out, [slice(0, counts.size)])
-    apply_rules(ledger)
+    apply_rules(ledger, faults)
     days = slice(MARGIN, -MARGIN)
     return Cleaned(ledger.cases[days], ledger.notes[days], ledger.span[days])
 
 
-def apply_rules(ledger: Ledger) -> None:
+def apply_rules(ledger: Ledger, faults: Faults = Faults.ANY) -> None:
     repair_negatives(ledger)
-    quiet = quiet_days(ledger)
-    spread_catch_ups(ledger, quiet, silent_days(ledger, quiet) | awaiting_batch(ledger))
-    end_at_last_report(ledger, quiet)
-    remove_backlogs(ledger)  # only now, as a catch-up or a batch would look like one
-    end_before_trickle(ledger)
+    if faults is Faults.ANY:
+        quiet = quiet_days(ledger)
+        spread_catch_ups(ledger, quiet, silent_days(ledger, quiet) | awaiting_batch(ledger))
+        end_at_last_report(ledger, quiet)
+        remove_backlogs(ledger)  # only now, as a catch-up or a batch would look like one
+        end_before_trickle(ledger)
+    else:
+        if faults is Faults.LATE_REPORTS:
+            spread_over_blanks(ledger)
+        end_before_blanks(ledger)
     follow_trend(ledger)
     fill_short_gaps(ledger)
 

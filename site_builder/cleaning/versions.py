@@ -4,7 +4,7 @@ import numpy as np
 
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning.ledger import Ledger
-from site_builder.cleaning.model import Cleaned, Repair
+from site_builder.cleaning.model import Cleaned, Faults, Repair
 from site_builder.cleaning.rules.negatives import REACH
 from site_builder.cleaning.series import apply_rules
 
@@ -23,6 +23,7 @@ def clean_versions(
     ends: Ints,
     days: int,
     releases: Ints | int = 0,
+    faults: Faults = Faults.ANY,
 ) -> Cleaned:
     """Row i holds the ``days`` days before ``ends[i]``, repaired from ``reported[:stops[i]]``.
 
@@ -41,7 +42,7 @@ def clean_versions(
     edges = zip(starts[rows].tolist(), (offsets + stops)[rows].tolist(), strict=True)
     cuts = [slice(*cut) for cut in edges]
     ledger = Ledger.of(reported, sure, excluded, cuts)
-    apply_rules(ledger)
+    apply_rules(ledger, faults)
     firsts = (ends[rows] - days).tolist()
     for row, first, known, stop in zip(
         rows.tolist(), firsts, stops[rows].tolist(), ledger.stops.tolist(), strict=True

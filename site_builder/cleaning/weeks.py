@@ -6,7 +6,7 @@ import numpy as np
 
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning.ledger import runs
-from site_builder.cleaning.model import Cleaned, Repair
+from site_builder.cleaning.model import Cleaned, Faults, Repair
 from site_builder.cleaning.rules.silences import COLLAPSE
 from site_builder.cleaning.versions import as_published, unknown_days
 from site_builder.cleaning.weekly_totals import REACH_WEEKS, neighbours, spread_weeks
@@ -21,14 +21,20 @@ SMALLEST_BACKLOG = 100.0  # cases too many
 BACKLOG_RATIO = 5.0  # to the largest of two weeks on either side
 LAST_WEEK_MARGIN = 2  # times that ratio in the last week, which may start a wave
 CLEARING_RATIO = 3.0  # to the two weeks before, if the two after it collapse, as R then would
+SHOULDER_RATIO = 3.0  # of a week beside a peak to the weeks beyond, which makes it an outbreak
+SMALLEST_SHOULDER = 5.0  # cases
+DECLINE_RATIO = 3.0  # of the peak to the last week before zeros that are an outbreak's end
+DECLINE_WEEKS = 6  # in which that peak lies
 ZERO_OFFSET = 0.5  # cases, so that a zero does not settle a geometric mean
 _SETTLING_WEEKS = 7  # without a suspect one, after which later weeks change no earlier repair
 
 
-def clean_weeks(reported: Floats, sure: Bools, excluded: Bools, raw: bool) -> Cleaned:
+def clean_weeks(
+    reported: Floats, sure: Bools, excluded: Bools, raw: bool, faults: Faults = Faults.ANY
+) -> Cleaned:
     """Repair totals that stand on the last day of each week, and rebuild daily counts from them."""
     size = np.array([reported.size])
-    rows = week_versions(reported, sure, excluded, size, size, reported.size, raw)
+    rows = week_versions(reported, sure, excluded, size, size, reported.size, raw, faults=faults)
     return Cleaned(rows.cases[0], rows.notes[0], rows.span[0])
 
 
@@ -41,6 +47,7 @@ def week_versions(
     days: int,
     raw: bool,
     releases: Ints | int = 0,
+    faults: Faults = Faults.ANY,
 ) -> Cleaned:
     """Row i holds the ``days`` days before ``ends[i]``, repaired from ``reported[:stops[i]]``.
 
@@ -63,7 +70,7 @@ def week_versions(
     @cache
     def repaired(release: int, known: int) -> Cleaned:
         one = _as_weeks(totals[release, :known])
-        _repair(one, totals[release, :known], sure[release, :known], ruled_out[:known])
+        _repair(one, totals[release, :known], sure[release, :known], ruled_out[:known], faults)
         return one
 
     settled = ~suspect[:, -_SETTLING_WEEKS:].any(axis=1)
@@ -108,13 +115,15 @@ def _suspect(totals: Floats) -> Bools:
     return np.asarray(faulty | jump)
 
 
-def _repair(weeks: Cleaned, totals: Floats, sure: Bools, excluded: Bools) -> None:
+def _repair(weeks: Cleaned, totals: Floats, sure: Bools, excluded: Bools, faults: Faults) -> None:
     _discard(weeks, totals < 0, Repair.REVISION)
     _discard(weeks, excluded, Repair.EXCLUDED)
     for week in np.flatnonzero((totals < 0) & ~excluded).tolist():
         _share_bounce(weeks, week, totals[week])
-    _settle_gaps(weeks, (weeks.cases == 0) & (totals == 0) & ~sure)
-    _discard(weeks, _backlogs(weeks.cases), Repair.BACKLOG)
+    zero = (weeks.cases == 0) & (totals == 0) & ~sure & (faults is Faults.ANY)
+    _settle_gaps(weeks, zero, catch_ups=faults is not Faults.NONE)
+    if faults is Faults.ANY:
+        _discard(weeks, _backlogs(weeks.cases), Repair.BACKLOG)
 
     before, after = neighbours(weeks.cases + ZERO_OFFSET)
     alone = np.isnan(weeks.cases) & ~np.isnan(before + after)
@@ -145,7 +154,7 @@ def _share_bounce(weeks: Cleaned, week: int, negative: float) -> None:
             return
 
 
-def _settle_gaps(weeks: Cleaned, zero: Bools) -> None:
+def _settle_gaps(weeks: Cleaned, zero: Bools, catch_ups: bool) -> None:
     """Blank weeks, and zeros between large ones, are made up by the next week, or else unknown."""
     missing = np.concatenate([[False], zero | (weeks.notes == Repair.UNKNOWN), [False]])
     starts, stops = (edges - 1 for edges in runs(missing))
@@ -153,11 +162,12 @@ def _settle_gaps(weeks: Cleaned, zero: Bools) -> None:
         before, report, length = _count(weeks, start - 1), _count(weeks, stop), stop - start
         silent = before >= NEVER_NEXT_TO_ZERO and not report < NEVER_NEXT_TO_ZERO
         zeros = np.flatnonzero(zero[start:stop])
+        silent = silent and not (zeros.size and _died_down(weeks, start, report))
         if start and stop == zero.size:
             first = start + zeros[-1] + 1 if zeros.size and not silent else start
             overdue = stop - first > PENDING_WEEKS
             _discard(weeks, slice(first, stop), Repair.STOPPED if overdue else Repair.PENDING)
-        elif silent:
+        elif silent and catch_ups:
             usual = before * (_count(weeks, stop + 1) / before) ** ((length + 1) / (length + 2))
             if np.isnan(usual) and zeros.size:  # after a blank, a rise is taken as real
                 usual = before
@@ -165,6 +175,14 @@ def _settle_gaps(weeks: Cleaned, zero: Bools) -> None:
                 _share(weeks, start, stop + 1, report, Repair.CATCH_UP)
             else:
                 _discard(weeks, slice(start, stop), Repair.UNKNOWN)
+
+
+def _died_down(weeks: Cleaned, stop: int, next_report: float) -> bool:
+    """Whether the weeks before ``stop`` fell so fast that few cases were due, and stayed low."""
+    last, before = _count(weeks, stop - 1), _count(weeks, stop - 2)
+    peak = np.nanmax(weeks.cases[max(stop - DECLINE_WEEKS, 0) : stop])
+    low = DECLINE_RATIO * np.fmax(last, next_report) <= peak
+    return bool(low and last * last < NEVER_NEXT_TO_ZERO * before)
 
 
 def _backlogs(totals: Floats) -> Bools:
@@ -177,4 +195,8 @@ def _backlogs(totals: Floats) -> Bools:
     cleared = (totals >= CLEARING_RATIO * past) & (totals >= COLLAPSE * future)
     towering = (totals >= BACKLOG_RATIO * largest) | cleared
     found: Bools = towering & (totals - largest >= SMALLEST_BACKLOG)
-    return found & judged
+    # A short outbreak out of next to nothing shows in a week beside its peak.
+    base, beside = np.fmax(earlier, later), np.fmax(before, after)
+    shoulder = beside >= np.fmax(SHOULDER_RATIO * base, SMALLEST_SHOULDER)
+    outbreak = shoulder & ~(base >= NEVER_NEXT_TO_ZERO) & ~np.isnan(after)
+    return found & judged & ~outbreak

@@ -26,6 +26,13 @@ WORDING: dict[Repair, Wording] = {
             "Older cases were added at once, so this day is estimated from its neighbours."
         ),
     ),
+    Repair.SPIKE: Wording(
+        translatable("Unconfirmed spike"),
+        translatable(
+            "This may be a surge, or older cases added at once. It is set aside, and no trend is "
+            "given until later reports tell which."
+        ),
+    ),
     Repair.CATCH_UP: Wording(
         translatable("Late report"),
         translatable("A report was missed and made up later, so its total is spread over the gap."),

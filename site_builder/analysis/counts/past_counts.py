@@ -14,6 +14,7 @@ from site_builder.analysis.counts.repair import (
     has_failed,
     leaves_and_sums,
     log_warning,
+    possible_faults,
     with_exclusions,
 )
 from site_builder.analysis.model import Dataset
@@ -116,11 +117,12 @@ def _repaired(
     counts, sure, excluded = versions.completed, versions.sure, excluded_days(dataset.rules, region)
     stops, ends = _stops_and_ends(dataset, region, ago)
     stops = np.minimum(stops, versions.usable_days[in_force])
+    faults = possible_faults(dataset.source)
     if weekly:
-        return week_versions(counts, sure, excluded, stops, ends, days, raw, in_force)
+        return week_versions(counts, sure, excluded, stops, ends, days, raw, in_force, faults)
     if raw:
         return raw_versions(counts, stops, ends, days, in_force)
-    return clean_versions(counts, sure, excluded, stops, ends, days, in_force)
+    return clean_versions(counts, sure, excluded, stops, ends, days, in_force, faults)
 
 
 def _finished(dataset: Dataset, region: Region, ago: Ints, rows: Cleaned) -> Cleaned:

@@ -10,9 +10,10 @@ from site_builder.analysis.model import Completed, Dataset, Repaired, Rules
 from site_builder.analysis.nowcasts.completion import Completer, Completion
 from site_builder.analysis.nowcasts.replay import latest_nowcast, replaces_incomplete_days
 from site_builder.arrays import Bools, Floats, Ints
-from site_builder.cleaning import Cleaned, Repair, clean
+from site_builder.cleaning import Cleaned, Faults, Repair, clean
 from site_builder.cleaning.imported import imported_within
 from site_builder.cleaning.rules.gaps import without_days
+from site_builder.cleaning.spikes import noting_spikes, settled, with_unconfirmed
 from site_builder.cleaning.sums import Sum, noting_changes
 from site_builder.cleaning.versions import as_published, unknown_days
 from site_builder.cleaning.weeks import clean_weeks
@@ -153,18 +154,24 @@ def excluded_days(rules: Rules, region: Region) -> Bools:
     return (rules.excluded or {}).get(region.id, np.zeros(region.reported.size, np.bool_))
 
 
+def possible_faults(source: Source) -> Faults:
+    if source.by_onset:
+        return Faults.NONE
+    return Faults.LATE_REPORTS if source.line_list else Faults.ANY
+
+
 def _clean_as_ruled(
-    reported: Floats, sure: Bools, excluded: Bools, stop: int, weekly: bool, raw: bool
+    reported: Floats, sure: Bools, excluded: Bools, stop: int, source: Source, raw: bool
 ) -> Cleaned:
     """Repair the days before ``stop``, and leave out the rest as incomplete."""
-    known = reported[:stop]
-    if weekly:
-        cleaned = clean_weeks(known, sure[:stop], excluded[:stop], raw)
+    known, faults = reported[:stop], possible_faults(source)
+    if source.weekly:
+        cleaned = clean_weeks(known, sure[:stop], excluded[:stop], raw, faults)
     elif raw:
         cleaned = as_published(known)
     else:
-        cleaned = clean(known, sure_zeros=sure[:stop], excluded=excluded[:stop])
-    rest = reported.size - stop
+        cleaned = clean(known, sure_zeros=sure[:stop], excluded=excluded[:stop], faults=faults)
+    cleaned, rest = with_unconfirmed(cleaned), reported.size - stop
     return Cleaned(
         np.append(cleaned.cases, np.full(rest, np.nan)),
         np.append(cleaned.notes, np.full(rest, Repair.INCOMPLETE, np.uint8)),
@@ -179,7 +186,8 @@ def _moved(series: Cleaned, offset: int, days: int) -> Cleaned:
     end = max(min(offset + series.cases.size, days), begin)
     kept = slice(begin - offset, end - offset)
     row.cases[0, begin:end], row.span[0, begin:end] = series.cases[kept], series.span[kept]
-    row.notes[0, begin:end], row.notes[0, end:] = series.notes[kept], Repair.STOPPED
+    row.notes[0, begin:end] = settled(series.notes[kept], days - end)
+    row.notes[0, end:] = Repair.STOPPED
     return row
 
 
@@ -190,7 +198,7 @@ def _repair(
     if completion:
         reported, stop = completion.reported, min(stop, completion.usable_days)
     sure, excluded = sure_days(region), excluded_days(rules, region)
-    cleaned = _clean_as_ruled(reported, sure, excluded, stop, source.weekly, rules.raw)
+    cleaned = _clean_as_ruled(reported, sure, excluded, stop, source, rules.raw)
     imported = None
     if region.imported is not None:
         imported = imported_within(cleaned, region.reported, region.imported)
@@ -219,9 +227,7 @@ def _own_deaths(source: Source, rules: Rules, region: Region) -> Floats | None:
         return None
     stop = _complete_days(source, rules, region)
     sure = sure_days(region)
-    return _clean_as_ruled(
-        region.deaths, sure, np.zeros_like(sure), stop, source.weekly, rules.raw
-    ).cases
+    return _clean_as_ruled(region.deaths, sure, np.zeros_like(sure), stop, source, rules.raw).cases
 
 
 def _add_up(
@@ -235,6 +241,7 @@ def _add_up(
     if source.weekly:
         total.notes[np.isin(total.notes, (Repair.NONE, Repair.PARTS_REPAIRED))] = Repair.WEEKLY
     total = noting_changes(total, completion.reported if completion else region.reported)
+    total = noting_spikes(total, _set_aside(region, parts))
     excluded = excluded_days(rules, region)
     stop = _complete_days(source, rules, region)
     total = with_exclusions(total, excluded & (np.arange(excluded.size) < stop), source.weekly)
@@ -248,6 +255,17 @@ def _add_up(
         _sum(region, deaths).cases if summed else _own_deaths(source, rules, region),
     )
     return _with_doubt(repaired, completion and completion.matching(total.cases, source.weekly))
+
+
+def _set_aside(region: Region, parts: Mapping[Region, Repaired]) -> Floats:
+    """On each day of a sum, the cases that its parts' unconfirmed spikes leave out of it."""
+    aside = np.zeros(region.reported.size)
+    for part, repaired in parts.items():
+        spike = settled(repaired.notes, (region.last_date - part.last_date).days) == Repair.SPIKE
+        if spike.any():
+            lost = spike * (np.nan_to_num(part.reported) - np.nan_to_num(repaired.counts.cases))
+            aside += np.nan_to_num(on_calendar(lost, part.start, region.start, aside.size))
+    return aside
 
 
 def with_exclusions(total: Cleaned, excluded: Bools, weekly: bool) -> Cleaned:
@@ -283,3 +301,8 @@ def _imported_sum(
         if repaired.counts.imported is not None
     ]
     return np.minimum(np.nansum(imported, axis=0), total.cases) if imported else None
+
+
+def ends_on_a_spike(dataset: Dataset, region_id: str) -> bool:
+    """Whether a region's latest counts may be a surge that the repairs have set aside."""
+    return bool((dataset.repaired[region_id].notes == Repair.SPIKE).any())

@@ -49,6 +49,16 @@ def spread_catch_ups(ledger: Ledger, quiet: Bools, silent: Bools) -> None:
     _spread_first_batches(ledger, starts, stops)
 
 
+def spread_over_blanks(ledger: Ledger) -> None:
+    """Spread only the reports that make up for blanks, so that no case is lost."""
+    blank = ledger.notes == Repair.UNKNOWN
+    starts, stops = runs(blank)
+    closed = ledger.inside[stops]
+    starts, stops = starts[closed], stops[closed]
+    covered = _covered(ledger, blank, starts, stops)
+    spread(ledger, starts[covered], stops[covered] + 1)
+
+
 def _pool_neighbours(ledger: Ledger, quiet: Bools, missed: Bools) -> None:
     """Move a batch that came in parts, within three days, to one of them."""
     cases = ledger.cases

@@ -6,6 +6,7 @@ from site_builder.arrays import Bools, Ints
 from site_builder.cleaning.ledger import Ledger, runs
 from site_builder.cleaning.model import Repair
 from site_builder.cleaning.neighbours import latest_and_week_before, mean_between
+from site_builder.cleaning.rules.declines import burnt_out, faded
 from site_builder.cleaning.rules.silences import LONE_REPORT, ended_abruptly, improbable_zeros
 
 # All of these are judgements, made on the built-in sources and on simulated outbreaks. None was
@@ -15,6 +16,7 @@ from site_builder.cleaning.rules.silences import LONE_REPORT, ended_abruptly, im
 PENDING_WAITS = 3
 PENDING_DAYS = (14, 28)
 HEIGHT_LEVEL = LONE_REPORT / 2  # cases a day in the last week of an outbreak at its height
+WEEKEND = 2  # days; so few zeros may be a missed report even after a slow decline
 
 # A trickle on the last days, which would otherwise pass for a collapse.
 SHORTEST_BATCH = 3  # days that the batch before it covers
@@ -37,12 +39,21 @@ def end_at_last_report(ledger: Ledger, quiet: Bools) -> None:
         improbable_zeros(ledger, quiet, starts, stops, level),
         ended_abruptly(cases, starts, stops) | at_its_height,
     )
+    weekend = stops - starts <= WEEKEND
+    silent &= ~(burnt_out(cases, starts, stops) | (faded(cases, starts) & ~weekend))
     silent |= _after_batches(ledger, starts) | (np.isnan(level) & (ledger.notes[starts - 2] > 0))
     # Where the zeros are true, only the blanks at the very end are awaited.
     blank_starts, blank_stops = runs(blank)
     awaited = stops.copy()
     awaited[blank[stops - 1]] = blank_starts[np.isin(blank_stops, stops)]
     _await(ledger, np.where(silent, starts, awaited), stops)
+
+
+def end_before_blanks(ledger: Ledger) -> None:
+    """Await the last blanks of a series in which every zero is true."""
+    starts, stops = runs(ledger.notes == Repair.UNKNOWN)
+    last = ~ledger.inside[stops] & ledger.inside[starts - 1]
+    _await(ledger, starts[last], stops[last])
 
 
 def end_before_trickle(ledger: Ledger) -> None:
@@ -83,7 +94,9 @@ def _sudden_drops(ledger: Ledger) -> tuple[Ints, Ints]:
     span = ledger.span[starts]
     sudden &= (span == 1) | (span == np.inf) | (ledger.block[starts] > 0)  # whole reports only
     sudden &= mean_between(cases, starts, stops) * DROP <= usual
-    return starts[sudden], stops[sudden]
+    starts, stops = starts[sudden], stops[sudden]
+    real = burnt_out(cases, starts, stops)
+    return starts[~real], stops[~real]
 
 
 def _after_batches(ledger: Ledger, starts: Ints) -> Bools:

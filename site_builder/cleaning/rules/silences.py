@@ -5,6 +5,7 @@ import numpy as np
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning.ledger import Ledger, days_of, runs, sum_per_run
 from site_builder.cleaning.neighbours import mean_between, scatter, weekday_share
+from site_builder.cleaning.rules.declines import burnt_out, faded
 from site_builder.jit import kernel
 
 # All of these are judgements, made on the built-in sources and on simulated outbreaks. None was
@@ -35,6 +36,7 @@ SMALLEST_LONG_LOSS = 30  # cases missing over a week or more
 LONGEST_PAUSE = 21  # days between two busy weeks
 BUSY_WEEK = 25.0  # cases
 BUSY_DAYS = 5  # of that week have a case
+STRAY_CASES = 10.0  # after an outbreak's end, which make up for no missed report
 
 # How outbreaks do not end. Set so that one that dwindles away keeps its zeros.
 PAST_DAYS = 35  # before the silence; must stay within the ledger's margin
@@ -92,9 +94,21 @@ def silent_days(ledger: Ledger, quiet: Bools) -> Bools:
     # An outbreak that has paused for a week does not resume at full strength.
     paused = long[lengths[long] <= LONGEST_PAUSE]
     silent[paused] |= _busy_week(cases, starts[paused] - 7) & _busy_week(cases, stops[paused])
+    starts, stops = starts[silent], stops[silent]
+    missed = ~_after_a_decline(cases, starts, stops)
     mask = np.zeros_like(quiet)
-    mask[days_of(starts[silent], stops[silent])] = True
+    mask[days_of(starts[missed], stops[missed])] = True
     return mask
+
+
+def _after_a_decline(cases: Floats, starts: Ints, stops: Ints) -> Bools:
+    """Whether a decline leads into each run, and the report that ends it is no catch-up."""
+    declined = burnt_out(cases, starts, stops)
+    long = np.flatnonzero(stops - starts >= 7)
+    declined[long] |= faded(cases, starts[long])
+    # A new outbreak starts low, and a stray case is one.
+    resumed = np.fmax(cases[stops + 1], cases[stops + 2])
+    return declined & (cases[stops] <= np.fmax(resumed, STRAY_CASES))
 
 
 def ended_abruptly(cases: Floats, starts: Ints, stops: Ints) -> Bools:
