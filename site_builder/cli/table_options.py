@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import Field, dataclass, fields
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, get_args, get_origin
@@ -68,6 +69,9 @@ def _flag(key: Field[Any]) -> Any:
         form = {"is_flag": True}
     elif choices:
         form = {"type": click.Choice(get_args(choices[0]))}
+    elif date in get_args(key.type):
+        form["type"] = click.DateTime(["%Y-%m-%d"])
+        form["callback"] = lambda _context, _flag, value: value and value.date()
     elif int in get_args(key.type):
         form["type"] = click.IntRange(1)
     elif get_origin(key.type) in (tuple, Mapping):

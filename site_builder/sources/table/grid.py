@@ -20,11 +20,13 @@ from site_builder.arrays import Ints
 from site_builder.errors import InputError
 from site_builder.sources.table import packed, workbook
 from site_builder.sources.table.limits import MOST_BYTES, MOST_CELLS
-from site_builder.sources.table.text import decode
+from site_builder.sources.table.options import option
+from site_builder.sources.table.text import decode, decode_as
 
 Cell = str | float | date  # only spreadsheets and Parquet give the last two
 Codes = NDArray[np.int32]
 EMPTY = 0
+_MOST_RUNS_NAMED = 10
 
 _DELIMITERS = "\t;,|"  # in a tie the rarer character is the delimiter, and the comma is text
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad\u200e\u200f]")
@@ -51,6 +53,20 @@ class Grid:
         in_column = f", column {column!r}" if column else ""
         return f"{self.where}, row {self.row_numbers[row]}{in_column}"
 
+    def places(self, rows: Ints) -> str:
+        return f"{self.where}, {self.naming(rows)}"
+
+    def naming(self, rows: Ints) -> str:
+        """Some rows for a message: "rows 2 to 13, 17 and 20 more"."""
+        numbers = self.row_numbers[rows]
+        runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1)[:_MOST_RUNS_NAMED] + 1)
+        named = [
+            f"{run[0]} to {run[-1]}" if run.size > 1 else str(run[0])
+            for run in runs[:_MOST_RUNS_NAMED]
+        ]
+        more = f" and {runs[-1].size:,} more" if len(runs) > _MOST_RUNS_NAMED else ""
+        return f"{'rows' if numbers.size > 1 else 'row'} {', '.join(named)}{more}"
+
 
 def as_text(cell: Cell) -> str:
     """A cell as its author typed it: a spreadsheet's 1001.0 is 1001."""
@@ -69,7 +85,9 @@ def load(path: Path | str) -> tuple[bytes, str]:
         raise InputError(f"{path}: {error.strerror}. Check the file's name and folder.") from None
 
 
-def read_grid(data: bytes, where: str, sheet: str | None = None) -> Grid:
+def read_grid(
+    data: bytes, where: str, sheet: str | None = None, encoding: str | None = None
+) -> Grid:
     data = packed.unzipped(data, where)
     _check_size(len(data), where)
     if packed.is_parquet(data):
@@ -77,7 +95,11 @@ def read_grid(data: bytes, where: str, sheet: str | None = None) -> Grid:
     if workbook.is_workbook(data):
         rows, where = workbook.read_sheet(data, where, sheet)
         return _grid(rows, where)
-    text = decode(data, where)
+    text = (
+        decode_as(data, where, encoding)
+        if encoding
+        else decode(data, where, f", or name its encoding with {option('encoding')}")
+    )
     if re.match(r"\s*<(!doctype|html|\?xml|table)", text[:200], re.IGNORECASE):
         raise InputError(f"{where}: found a web page, not a table. Download the raw file instead.")
     return _grid(_text_rows(text, where), where)

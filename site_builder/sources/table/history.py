@@ -10,7 +10,8 @@ from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.releases import Releases, from_steps
 from site_builder.sources.table.options import TableOptions, option
-from site_builder.sources.table.records import Records, RegionKey
+from site_builder.sources.table.records import Records
+from site_builder.sources.table.region_keys import RegionKey
 from site_builder.sources.table.series import Series, differences
 
 

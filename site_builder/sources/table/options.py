@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from datetime import date
 from typing import Any, Literal
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
@@ -73,6 +74,29 @@ class TableOptions:
         default=None,
         metadata=_flag("What the dates are. Counts by onset get no repairs.  [default: by header]"),
     )
+    one_series: bool = field(
+        default=False, metadata=_flag("Count all cases of a line list together, without regions.")
+    )
+    week_system: Literal["iso", "mmwr"] | None = field(
+        default=None,
+        metadata=_flag(
+            "How weeks are numbered: from Monday, or from Sunday as the CDC does.  "
+            "[default: by header]"
+        ),
+    )
+    year_column: str | None = field(
+        default=None, metadata=_flag("The years, beside a column of week numbers or of days.")
+    )
+    month_column: str | None = field(
+        default=None, metadata=_flag("The months, beside columns of years and of days.")
+    )
+    first_date: date | None = field(
+        default=None,
+        metadata=_flag("The earliest day of a table with day numbers or no dates.", "YYYY-MM-DD"),
+    )
+    encoding: str | None = field(
+        default=None, metadata=_flag("Of a text file, such as shift_jis or cp1251.")
+    )
     # Only a site has use for these.
     parent_column: str | None = None
     population_column: str | None = None
@@ -87,9 +111,13 @@ class TableOptions:
     cuts_back: bool = False  # its publisher drops the oldest rows at times
 
     @property
+    def lists_cases(self) -> bool:
+        """Whether rows are cases, or batches of them, which add up."""
+        return self.line_list or bool(self.report_date_column)
+
+    @property
     def absent_is_zero(self) -> bool:
-        lists_cases = self.line_list or self.report_date_column
-        return (self.absent or ("zero" if lists_cases else "unknown")) == "zero"
+        return (self.absent or ("zero" if self.lists_cases else "unknown")) == "zero"
 
 
 def option_values(section: Mapping[str, Any]) -> dict[str, Any]:

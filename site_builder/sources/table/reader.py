@@ -8,15 +8,20 @@ from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.model import Region, Source
 from site_builder.sources.table import headers
-from site_builder.sources.table.frame import Frame, find_frame
+from site_builder.sources.table.columns.counts import check_meaning
+from site_builder.sources.table.columns.layout import Layout, find_layout
+from site_builder.sources.table.frame import Frame
 from site_builder.sources.table.grid import load, read_grid
 from site_builder.sources.table.history import trace, with_releases
-from site_builder.sources.table.layout import Layout, find_layout
 from site_builder.sources.table.options import TableOptions, option
-from site_builder.sources.table.records import Records, RegionKey, read_records
+from site_builder.sources.table.records import Records, read_records
+from site_builder.sources.table.region_keys import RegionKey
 from site_builder.sources.table.regions import side_by_side
-from site_builder.sources.table.rhythm import week_ends, without_running_week
+from site_builder.sources.table.repeats import refuse_repeats
+from site_builder.sources.table.selection import find_frame
 from site_builder.sources.table.series import Series, gather_series
+from site_builder.sources.table.when.days import read_days
+from site_builder.sources.table.when.rhythm import week_ends, without_running_week
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +30,7 @@ class Table:
     series: dict[RegionKey, Series]
     weekly: bool
     by_onset: bool
+    day_zero: date | None  # as in ``Source``
     release_dates: tuple[date, ...] = ()
 
     def as_source(self, source_id: str, name: str, regions: tuple[Region, ...]) -> Source:
@@ -37,44 +43,60 @@ class Table:
             weekly=self.weekly,
             release_dates=self.release_dates,
             by_onset=self.by_onset,
+            day_zero=self.day_zero,
             line_list=self.records.row_per_case,
         )
 
 
 def parse_table(data: bytes, where: str, options: TableOptions, today: date) -> Table:
     """Dates after ``today`` that have no cases are left out."""
-    return read_frame(parse_frame(data, where, options), options, today)
+    frame = parse_frame(data, where, options)
+    return _read(frame, find_layout(frame, options), options, today, today)
 
 
 def parse_frame(data: bytes, where: str, options: TableOptions) -> Frame:
     """The first half of ``parse_table``, for those who choose columns by their headers."""
-    return find_frame(read_grid(data, where, options.sheet), options)
+    return find_frame(read_grid(data, where, options.sheet, options.encoding), options)
 
 
 def read_frame(frame: Frame, options: TableOptions, today: date, seen: date | None = None) -> Table:
-    """``seen`` is an earlier day on which the file was as it is."""
-    where = frame.grid.where
+    """For those who need real dates. ``seen`` is an earlier day on which the file was as it is."""
     layout = find_layout(frame, options)
-    records = read_records(frame, layout, options)
+    if not layout.calendar.is_real and not options.first_date:
+        found = "day numbers" if layout.calendar.columns else "no dates"
+        raise InputError(
+            f"{frame.header_place}: found {found}, but dates are needed here. "
+            f"Give the first day with {option('first_date')}."
+        )
+    return _read(frame, layout, options, today, seen or today)
+
+
+def _read(frame: Frame, layout: Layout, options: TableOptions, today: date, seen: date) -> Table:
+    where, date_name = frame.grid.where, layout.calendar.name(frame) or ""
+    frame, days = read_days(frame, layout, options)
+    records = read_records(frame, layout, days, options)
+    refuse_repeats(frame, layout, records, options)
     _mention_imported(frame, layout)
-    date_name = "" if layout.date is None else frame.names[layout.date]
-    ends = week_ends(records, date_name, where, options)
+    ends = records.day if days.weekly else week_ends(records, date_name, where, options)
     weekly = ends is not None
-    _refuse_sums_over_time(frame, layout, options, weekly=weekly)
+    if len(layout.counts) == 1:
+        check_meaning(frame, layout.counts[0], options, weekly=weekly)
     _mention_spellings(records.keys, where)
     if ends is not None:
         records = replace(records, day=ends)
         if options.published_on and records.published is None:
-            records = without_running_week(records, options.published_on, seen or today, where)
+            records = without_running_week(records, options.published_on, seen, where)
     by_onset = _is_by_onset(date_name, options)
     if records.published is None:
         series = gather_series(records, weekly, 0, where, options, today)
-        return Table(records, series, weekly, by_onset)
+        return Table(records, series, weekly, by_onset, days.zero)
     history = trace(records, weekly, where, options)
     latest = history.latest
     series = gather_series(latest, weekly, int(history.reach[-1]), where, options, today)
     dates = tuple(map(date.fromordinal, history.dates.tolist()))
-    return Table(latest, with_releases(series, history, weekly, options), weekly, by_onset, dates)
+    return Table(
+        latest, with_releases(series, history, weekly, options), weekly, by_onset, days.zero, dates
+    )
 
 
 def read_table(path: Path | str, options: TableOptions, today: date) -> Source:
@@ -91,26 +113,7 @@ def read_bytes(data: bytes, where: str, options: TableOptions, today: date) -> S
 def _is_by_onset(date_name: str, options: TableOptions) -> bool:
     if options.dated_by:
         return options.dated_by == "onset"
-    return bool(options.report_date_column) or headers.says(date_name, headers.ONSET)
-
-
-def _refuse_sums_over_time(
-    frame: Frame, layout: Layout, options: TableOptions, *, weekly: bool
-) -> None:
-    """A column that was found by itself is not read against what its header says."""
-    if len(layout.counts) != 1 or options.count_column or options.local_column:
-        return
-    name = frame.names[layout.counts[0]]
-    if headers.says(name, headers.RUNNING) and not options.cumulative:
-        found, advice = "running totals", f"If so, use {option('cumulative')}"
-    elif headers.names_a_moving_sum(name) and not weekly:
-        found, advice = "sums over several days", "If so, keep one row a week of 7-day sums"
-    else:
-        return
-    raise InputError(
-        f"{frame.header_place}: {name!r} reads like {found}. {advice}; otherwise name the column "
-        f"of new cases with {option('count_column')}."
-    )
+    return bool(options.report_date_column) or headers.names_onset(date_name)
 
 
 def _mention_spellings(keys: list[RegionKey], where: str) -> None:
@@ -127,7 +130,9 @@ def _mention_spellings(keys: list[RegionKey], where: str) -> None:
 
 
 def _mention_imported(frame: Frame, layout: Layout) -> None:
-    if layout.imported is not None and layout.counts:
+    if layout.status is not None:
+        note(f"{frame.grid.where}: {frame.names[layout.status]!r} tells which cases are imported.")
+    elif layout.imported is not None and layout.counts:
         relation = "on top of" if layout.counts_are_local else "a part of"
         note(
             f"{frame.grid.where}: the imported cases in {frame.names[layout.imported]!r} are "

@@ -1,27 +1,20 @@
 """A table of any shape as one record per region and date."""
 
 from dataclasses import dataclass, replace
-from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
 
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.errors import InputError
-from site_builder.sources.table import headers
-from site_builder.sources.table.dates import fits_format, parse_dates, week_number
+from site_builder.sources.table.columns.layout import Layout
 from site_builder.sources.table.frame import Frame
-from site_builder.sources.table.grid import EMPTY, Cell, as_text
-from site_builder.sources.table.layout import Layout, about_releases, holds_dates
-from site_builder.sources.table.limits import MOST_REGIONS
-from site_builder.sources.table.numbers import Locate, as_rate, is_unknown
+from site_builder.sources.table.grid import EMPTY, as_text
+from site_builder.sources.table.marks import yes_or_no
+from site_builder.sources.table.numbers import as_rate
 from site_builder.sources.table.options import TableOptions, option
-
-RegionKey = tuple[str, ...]  # a region's names, the widest first; empty in a table without regions
-
-_YES = {"1", "yes", "y", "true", "x", "ja", "j", "wahr", "si", "vero"} | headers.IMPORTED
-_NO = {"0", "no", "n", "false", "nein", "falsch", "falso"} | headers.LOCAL
-_NO |= {"not imported", "nicht importiert", "unknown", "unbekannt", "nicht ermittelbar", "ignoto"}
+from site_builder.sources.table.region_keys import RegionKey, read_regions
+from site_builder.sources.table.when.days import Days
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +28,6 @@ class Records:
     blank: Bools  # the cell was empty, as opposed to marked as not available
     imported: Floats | None
     deaths: Floats | None
-    iso_weeks: bool
     row_per_case: bool
     parents: dict[RegionKey, str]
     populations: dict[RegionKey, int]
@@ -61,12 +53,11 @@ class Records:
         )
 
 
-def read_records(frame: Frame, layout: Layout, options: TableOptions) -> Records:
-    days, iso_weeks = _days(frame, layout, options)
-    keys, region, area = _regions(frame, layout, options)
-    groups, group = _combinations(frame, layout.groups)
+def read_records(frame: Frame, layout: Layout, when: Days, options: TableOptions) -> Records:
+    days, published = when.day, when.published
+    keys, region, area = read_regions(frame, layout, options)
+    groups, group = frame.combinations(layout.groups)
     line = area * len(groups) + group[:, None]
-    published = _published(frame, layout, options)
     shape = (frame.rows.size, max(len(layout.counts), 1))
     if layout.counts:
         cases = frame.counts(layout.counts)
@@ -74,13 +65,17 @@ def read_records(frame: Frame, layout: Layout, options: TableOptions) -> Records
     else:
         cases, blank = np.ones(shape), np.zeros(shape, dtype=np.bool_)
     imported = _tally(frame, layout, layout.imported)
-    if imported is not None:
+    if layout.status is not None:
+        marks = _marks(frame, layout.status)
+        cases[blank & (options.absent_is_zero | (marks[:, None] > 0))] = 0.0
+        imported = marks * np.nan_to_num(cases[:, 0])
+    elif imported is not None:
         imported = np.nan_to_num(imported)  # people leave it empty on days without any
         if layout.counts_are_local:
             cases = cases + imported[:, None]
         elif layout.counts:
             _check_imported(frame, layout, imported, cases[:, 0])
-    records = Records(
+    return Records(
         keys=keys,
         region=np.broadcast_to(region, shape).ravel(),
         day=np.broadcast_to(days, shape).ravel(),
@@ -88,7 +83,6 @@ def read_records(frame: Frame, layout: Layout, options: TableOptions) -> Records
         blank=blank.ravel(),
         imported=imported,
         deaths=_tally(frame, layout, layout.deaths),
-        iso_weeks=iso_weeks,
         row_per_case=not layout.counts,
         parents=_parents(frame, layout, keys, region),
         populations=_populations(frame, layout.population, keys, region, area)
@@ -98,125 +92,6 @@ def read_records(frame: Frame, layout: Layout, options: TableOptions) -> Records
         places=_labels(frame, layout.place, keys, region),
         names=_labels(frame, layout.name, keys, region),
     )
-    if options.line_list and layout.published is None:
-        _refuse_adding_releases(frame, layout, records, options)
-    elif not options.line_list and not options.report_date_column:
-        _refuse_repeats(frame, layout, records, options)
-    return records
-
-
-def _published(frame: Frame, layout: Layout, options: TableOptions) -> Ints | None:
-    if layout.published is None:
-        return None
-    sample = frame.sample(layout.published)
-    form = options.date_format
-    if form and not any(fits_format(cell, form) for cell in sample):
-        form = None  # the dates' format need not be that of the releases
-    (days, _), positions = frame.parse(
-        [layout.published], lambda cells, locate: parse_dates(cells, locate, form)
-    )
-    return days[positions]
-
-
-def _days(frame: Frame, layout: Layout, options: TableOptions) -> tuple[Ints, bool]:
-    """Ordinals, as a row if the dates run across and as a column if they run down."""
-    if layout.date is None:
-        header = frame.grid.row(frame.header_row)
-        cells = [header[column] for column in layout.counts]
-        days, weeks = parse_dates(cells, lambda _: frame.header_place, options.date_format)
-        return days[None, :], weeks
-    if layout.year is not None:
-        labels, index = _combinations(frame, (layout.year, layout.date))
-        week_column = frame.names[layout.date]
-        days, weeks = parse_dates(
-            [f"{year.removesuffix('.0')}-W{week_number(week)}" for year, week in labels],
-            lambda i: frame.grid.place(frame.rows[(index == i).argmax()], week_column),
-        )
-        return days[index][:, None], weeks
-    about_weeks = headers.says(frame.names[layout.date], headers.WEEK)
-    (days, weeks), positions = frame.parse(
-        [layout.date],
-        lambda cells, locate: parse_dates(cells, locate, options.date_format, weeks=about_weeks),
-    )
-    return days[positions], weeks
-
-
-def _combinations(frame: Frame, columns: tuple[int, ...]) -> tuple[list[tuple[str, ...]], Ints]:
-    """The distinct combinations of some columns' texts, and each row's index into them."""
-    labels: list[tuple[str, ...]] = [()]
-    index = np.zeros(frame.rows.size, dtype=np.int64)
-    for column in columns:
-        texts, positions = frame.parse([column], lambda cells, _: [as_text(c) for c in cells])
-        pairs, index = np.unique(index * len(texts) + positions[:, 0], return_inverse=True)
-        if pairs.size > 2 * MOST_REGIONS:
-            raise _too_many_regions(frame, pairs.size)
-        labels = [(*labels[pair // len(texts)], texts[pair % len(texts)]) for pair in pairs]
-    return labels, index
-
-
-def _too_many_regions(frame: Frame, count: int) -> InputError:
-    return InputError(
-        f"{frame.grid.where}: found {count:,} regions, over the limit of {MOST_REGIONS:,}. "
-        f"Check {option('region_column')}, or select rows with {option('where')}."
-    )
-
-
-def _regions(
-    frame: Frame, layout: Layout, options: TableOptions
-) -> tuple[list[RegionKey], Ints, Ints]:
-    """The regions in sorted order, so that the order of rows does not matter.
-
-    Also each record's index into them, and that of its own area, which may be part of one.
-    """
-    if layout.regions_across:
-        found: list[RegionKey] = [(frame.names[column],) for column in layout.counts]
-        index = np.arange(len(found))[None, :]
-    else:
-        labels, by_row = _combinations(frame, layout.regions)
-        found = [_key(label) for label in labels]
-        index = by_row[:, None]
-        if () in found and len(found) > 1:
-            row = frame.rows[(by_row == found.index(())).argmax()]
-            raise InputError(
-                f"{frame.grid.place(row, frame.names[layout.regions[0]])}: the region is empty. "
-                "Name it in every row; 'Unknown' will do."
-            )
-    if options.region_separator:
-        found = [_split(key, options.region_separator) for key in found]
-    areas = {key: number for number, key in enumerate(dict.fromkeys(found))}
-    area = np.array([areas[key] for key in found])[index]
-    if options.region_levels:
-        _refuse_subtotals(frame, found, options.region_levels)
-        found = [key[: options.region_levels] for key in found]
-    keys = sorted(set(found))
-    if len(keys) > MOST_REGIONS:
-        raise _too_many_regions(frame, len(keys))
-    position = {key: number for number, key in enumerate(keys)}
-    return keys, np.array([position[key] for key in found], dtype=np.int64)[index], area
-
-
-def _split(key: RegionKey, separator: str) -> RegionKey:
-    """ "Adams, Colorado" lies in Colorado. The county's own name may hold the separator too."""
-    halves = (name.rpartition(separator)[::-2] for name in key)
-    return _key(tuple(half.strip() for pair in halves for half in pair))
-
-
-def _refuse_subtotals(frame: Frame, found: list[RegionKey], levels: int) -> None:
-    wider = {key[:depth] for key in found for depth in range(levels, len(key))}
-    if twice := sorted(wider.intersection(found)):
-        raise InputError(
-            f"{frame.grid.where}: {' / '.join(twice[0])!r} has rows of its own beside those of "
-            f"the regions within it, so {option('region_levels')} could count cases twice. "
-            f"Leave it out, or drop the totals with {option('where_not')}."
-        )
-
-
-def _key(label: tuple[str, ...]) -> RegionKey:
-    """A subtotal such as "Bayern, Gesamt" is the row of Bayern itself."""
-    key = tuple(name for name in label if name)
-    while len(key) > 1 and headers.is_total(key[-1]):
-        key = key[:-1]
-    return key
 
 
 def _tally(frame: Frame, layout: Layout, column: int | None) -> Floats | None:
@@ -225,19 +100,12 @@ def _tally(frame: Frame, layout: Layout, column: int | None) -> Floats | None:
         return None
     if layout.counts:
         return frame.counts([column])[:, 0]
-    marks, index = frame.parse([column], _yes_or_no)
-    return marks[index[:, 0]]
+    return _marks(frame, column)
 
 
-def _yes_or_no(cells: list[Cell], locate: Locate) -> Floats:
-    words = [headers.fold(as_text(cell)) for cell in cells]
-    for index, (cell, word) in enumerate(zip(cells, words, strict=True)):
-        if word not in _YES | _NO and not is_unknown(cell):
-            raise InputError(
-                f"{locate(index)}: expected yes or no for this case, found {as_text(cell)!r}. "
-                "Use yes and no, or 1 and 0."
-            )
-    return np.array([word in _YES for word in words], dtype=np.float64)
+def _marks(frame: Frame, column: int) -> Floats:
+    marks, index = frame.parse([column], yes_or_no)
+    return np.array(marks, dtype=np.float64)[index[:, 0]]
 
 
 def _check_imported(frame: Frame, layout: Layout, imported: Floats, cases: Floats) -> None:
@@ -256,7 +124,7 @@ def _parents(
 ) -> dict[RegionKey, str]:
     if layout.parent is None:
         return {}
-    labels, index = _combinations(frame, (layout.parent,))
+    labels, index = frame.combinations((layout.parent,))
     pairs, first_rows = np.unique(region[:, 0] * len(labels) + index, return_index=True)
     parents: dict[RegionKey, str] = {}
     for pair, row in zip(pairs, first_rows, strict=True):
@@ -308,66 +176,3 @@ def _labels(
     np.maximum.at(last, region[codes != EMPTY, 0], np.flatnonzero(codes != EMPTY))
     rows = zip(keys, last, strict=True)
     return {key: as_text(frame.grid.cells[codes[row]]) for key, row in rows if row >= 0}
-
-
-def _slots(records: Records) -> Ints:
-    slots: Ints = records.line * (np.ptp(records.day) + 1) + (records.day - records.day.min())
-    return slots
-
-
-def _refuse_adding_releases(
-    frame: Frame, layout: Layout, records: Records, options: TableOptions
-) -> None:
-    """Rows that add up must not be one count in several releases."""
-    for column, name in enumerate(frame.names if layout.counts else ()):
-        if headers.names_releases(name) and holds_dates(frame, column, options):
-            slots = _slots(records)
-            with_release = slots * len(frame.grid.cells) + frame.codes(column)
-            if np.unique(with_release).size > np.unique(slots).size:
-                raise InputError(
-                    f"{frame.header_place}: this table seems to hold several releases, which "
-                    f"would be added up. {about_releases(name)}"
-                )
-
-
-def _refuse_repeats(frame: Frame, layout: Layout, records: Records, options: TableOptions) -> None:
-    slot = _slots(records)
-    if records.published is not None:
-        slot = slot * (np.ptp(records.published) + 1) + records.published - records.published.min()
-    ordered = np.sort(slot)
-    repeated = ordered[1:][ordered[1:] == ordered[:-1]]
-    if not repeated.size:
-        return
-    twins = np.flatnonzero(slot == repeated[0])[:2]
-    first, second = frame.rows[twins // len(layout.counts)]
-    key = records.keys[records.region[twins[0]]]
-    what = str(date.fromordinal(records.day[twins[0]]))
-    if key:
-        what += f" for {' / '.join(key)!r}"
-    if first == second:
-        raise InputError(f"{frame.header_place}: two columns hold {what}. Delete or rename one.")
-    differing = [
-        column
-        for column in np.flatnonzero(frame.grid.codes[first] != frame.grid.codes[second])
-        if column not in (*layout.counts, layout.date)
-    ]
-    advice = (
-        "If the rows are different places, name them in a region column. Otherwise delete one, "
-        f"or add them up with {option('line_list')} and {option('count_column')}."
-    )
-    dated = [column for column in map(int, differing) if holds_dates(frame, column, options)]
-    if dated and layout.published is None:
-        advice = about_releases(frame.names[dated[0]])
-    elif differing:
-        column = min(map(int, differing), key=frame.holds_numbers)
-        example = f"'{frame.names[column]}={as_text(frame.grid.row(first)[column])}'"
-        advice = (
-            f"The rows differ in {frame.names[column]!r}: keep one group with "
-            f"{option('where', example)}, or if it names places, use {option('region_column')}. "
-            f"If the groups have no total among them, use {option('add_up')}."
-        )
-    date_name = None if layout.date is None else frame.names[layout.date]
-    raise InputError(
-        f"{frame.grid.place(second, date_name)}: {what} is repeated from row "
-        f"{frame.grid.row_numbers[first]}. {advice}"
-    )

@@ -16,7 +16,8 @@ from site_builder.sources.places import countries, find_place, placed
 from site_builder.sources.releases import added_up
 from site_builder.sources.table import headers
 from site_builder.sources.table.names import region_ids
-from site_builder.sources.table.records import Records, RegionKey
+from site_builder.sources.table.records import Records
+from site_builder.sources.table.region_keys import RegionKey
 from site_builder.sources.table.series import Series
 from site_builder.sources.table.totals import refuse_remainder, total_among
 from site_builder.spelling import nearest

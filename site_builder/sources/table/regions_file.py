@@ -10,7 +10,7 @@ from site_builder.sources.table.frame import frame_under_first_row
 from site_builder.sources.table.grid import as_text, read_grid
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import Table
-from site_builder.sources.table.records import RegionKey
+from site_builder.sources.table.region_keys import RegionKey
 
 _KEYS = ("name_column", "place_column", "parent_column", "population_column")
 

@@ -11,9 +11,11 @@ from site_builder.progress import note
 from site_builder.sources.releases import Releases
 from site_builder.sources.table.limits import MOST_REGION_DAYS
 from site_builder.sources.table.options import TableOptions, option
-from site_builder.sources.table.records import Records, RegionKey
+from site_builder.sources.table.records import Records
+from site_builder.sources.table.region_keys import RegionKey
 
 _LONGEST_CATCH_UP_DAYS = 14
+_SMOOTHER_THAN_CHANCE = 0.4  # half of the 0.8 that Poisson counts have on average
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,7 @@ def gather_series(
     assert cases is not None
     if np.isnan(cases).all():
         raise InputError(f"{where}: every count is empty. Check {option('count_column')}.")
-    if not options.cumulative:
+    if not options.cumulative and not records.row_per_case and not options.report_date_column:
         _mention_if_cumulative(cases, where)
     if not options.absent and not absent_is_zero and not options.cumulative:
         _mention_if_zeros_are_left_out(cases, absent, where)
@@ -161,11 +163,20 @@ def _with_weekly_stretches(counts: Floats) -> Floats:
 
 
 def _mention_if_cumulative(cases: Floats, where: str) -> None:
-    with np.errstate(invalid="ignore"):
-        changes = np.diff(cases, axis=1)
+    region, period = np.nonzero(~np.isnan(cases))
+    values = cases[region, period]
+    changes = np.where(np.diff(region) == 0, np.diff(values), np.nan)
     rises, falls = np.count_nonzero(changes > 0), np.count_nonzero(changes < 0)
-    if rises >= 5 and falls <= rises // 30:  # running totals are revised now and then
+    if rises < 5 or falls > rises // 3:
+        return
+    # Running totals are revised now and then. They still run more smoothly than new cases can:
+    # the second differences of Poisson counts have a variance of six times their level.
+    scatter = np.abs(np.diff(changes)) / np.sqrt(6 * np.maximum(values[1:-1], 1))
+    scatter = scatter[~np.isnan(scatter) & (values[1:-1] > 0)]
+    smooth = rises >= 10 and scatter.size > 0 and np.mean(scatter) < _SMOOTHER_THAN_CHANCE
+    if falls <= rises // 30 or smooth or (rises >= 25 and falls <= rises // 8):
         note(
             f"{where}: warning: the counts {'hardly ever' if falls else 'never'} fall, so they "
-            f"look cumulative. If they are running totals, use {option('cumulative')}."
+            f"look cumulative: {rises:,} of {np.count_nonzero(~np.isnan(changes)):,} steps rise. "
+            f"If they are running totals, use {option('cumulative')}."
         )

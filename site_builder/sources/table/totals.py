@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import bdtrc
 
 from site_builder.arrays import Floats
 from site_builder.errors import InputError
@@ -55,6 +54,8 @@ def total_among(siblings: Sequence[Region]) -> Region | None:
 
 def _share_their_noise(own: Floats, rest: Floats) -> bool:
     """A city with half of all cases follows the others' curve; only a total follows their noise."""
+    from scipy.special import bdtrc  # slow to import, and rarely needed
+
     both = (own > 0) & (rest > 0)
     own, rest = own[both], rest[both]
     deviation = np.abs(own - np.median(own / rest) * rest) / np.sqrt(own + rest)

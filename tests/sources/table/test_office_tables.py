@@ -60,8 +60,8 @@ def test_the_last_weeks_total_is_no_closing_total():
 
 
 def test_cases_without_a_district_are_not_their_states_total():
-    with pytest.raises(InputError, match=r"'BY' itself.*'Unknown'"):
-        totals(daily("Datum;Bundesland;Kreis", "BY;A", "BY;", "TH;C"), line_list=True)
+    found = totals(daily("Datum;Bundesland;Kreis", "BY;A", "BY;", "TH;C"), line_list=True)
+    assert found == {"All regions": 9, "BY": 6, "A": 3, "Unknown": 3, "TH": 3, "C": 3}
     with pytest.raises(InputError, match=r"'BY' itself hold 3 cases.* 60"):
         totals(daily("Datum;Bundesland;Kreis;Fälle", "BY;A;20", "BY;;1", "TH;C;5"))
 

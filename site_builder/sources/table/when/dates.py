@@ -1,9 +1,10 @@
-"""Dates and ISO weeks as people write them."""
+"""Dates and numbered weeks as people write them."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import Literal
 
 import numpy as np
 
@@ -13,26 +14,39 @@ from site_builder.sources.table.grid import Cell, as_text
 from site_builder.sources.table.headers import fold
 from site_builder.sources.table.limits import MOST_YEARS
 from site_builder.sources.table.numbers import Locate
+from site_builder.sources.table.options import option
+
+WeekSystem = Literal["iso", "mmwr"]
 
 _FORMAT_OPTION = "--date-format (in atlas.toml: date_format)"
 _MONTHS = (
-    "january januar jaenner janner gennaio", "february februar febbraio",
-    "march marz maerz mrz marzo", "april aprile", "may mai maggio", "june juni giugno",
-    "july juli luglio", "august agosto", "september settembre", "october oktober ottobre",
-    "november novembre", "december dezember dicembre",
-)  # fmt: skip
+    "january januar jaenner janner gennaio enero janvier janeiro",
+    "february februar febbraio febrero fevrier fevereiro",
+    "march marz maerz mrz marzo mars marco",
+    "april aprile abril avril",
+    "may mai maggio mayo maio",
+    "june juni giugno junio juin junho",
+    "july juli luglio julio juillet julho",
+    "august agosto aout",
+    "september settembre septiembre setiembre septembre setembro",
+    "october oktober ottobre octubre octobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember dicembre diciembre decembre dezembro",
+)
 _MONTH_NUMBER = {
     spelling: number
     for number, names in enumerate(_MONTHS, 1)
     for name in names.split()
     for spelling in (name, name[:3], name[:4])
+    if spelling != "jui"  # juin or juillet
 }
 _TIME = re.compile(
     r"(?:t|,? )\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?|uhr)? ?"
     r"(?:z|utc|gmt|[cm]es?[tz])? ?(?:[+-]\d\d(?::?\d\d)?)?$"
 )
-_WEEKDAY = re.compile(r"^[^\W\d]+\.?,? (?=\S+[ ./-]+\S+[ ./-]+\d+$)")
-_WEEK_WORD = r"(?:w|kw|cw|wk|week|woche|settimana)"
+_OF = re.compile(r" (?:de|del|of) ")  # 6 de enero de 2025
+_WEEKDAY = re.compile(r"^[^\W\d]+(?:-feira)?\.?,? (?=\S+[ ./-]+\S+[ ./-]+\d+$)")
+_WEEK_WORD = r"(?:w|kw|cw|wk|week|woche|settimana|s|se|sem|semana|semaine|ew|epi ?week)"
 _YEAR_WEEK = re.compile(rf"(?P<year>\d{{4}})[-/_ ]*{_WEEK_WORD}[-. ]*(?P<week>\d\d?)")
 _WEEK_YEAR = re.compile(rf"{_WEEK_WORD}[-. ]*(?P<week>\d\d?)[-/,. ]+(?P<year>\d{{4}})")
 _NTH_WEEK = re.compile(rf"(?P<week>\d\d?)\.? ?{_WEEK_WORD}[-/,. ]*(?P<year>\d{{4}})")
@@ -42,9 +56,9 @@ _BARE_WEEKS = (
     re.compile(r"(?P<year>\d{4})[-/_. ]?(?P<week>\d\d?)"),
     re.compile(r"(?P<week>\d\d?)[-/. ](?P<year>\d{4})"),
 )
-_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ](\d\d?)[-/. ](\d\d?)|(\d\d)(\d\d))")
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. 年](\d\d?)[-/. 月](\d\d?)日?|(\d\d)(\d\d))")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
-_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|er|º|°)?"
 _NAMED_MONTH = (
     re.compile(rf"{_DAY}[-/. ]*(?P<month>[^\W\d]+)[-/., ]*(?P<year>\d{{4}}|\d\d)"),
     re.compile(rf"(?P<month>[^\W\d]+)[-/. ]*{_DAY}[-/, ]+(?P<year>\d{{4}}|\d\d)"),
@@ -81,6 +95,21 @@ def looks_like_date(cell: Cell, date_format: str | None = None) -> bool:
     return day_number(cell) is None and _read(cell, weeks=False) is not None
 
 
+def is_bare_week(cell: Cell) -> bool:
+    """Whether it reads as 202601 or 2026-01 do, which needs a header or an option to be a week."""
+    return isinstance(_read(cell, weeks=True), _Week) and not looks_like_date(cell)
+
+
+def is_day_and_month(cell: Cell) -> bool:
+    """Whether it is text such as 13/01/2025, which a spreadsheet may take in either order."""
+    return isinstance(_read(cell, weeks=False), _EitherOrder)
+
+
+def month_number(text: str) -> int | None:
+    match = re.fullmatch(r"(\d\d?)(?:[.,]0+)?", text)
+    return int(match[1]) if match else _MONTH_NUMBER.get(fold(text))
+
+
 def fits_format(cell: Cell, date_format: str) -> bool:
     return _by_format(cell, date_format) is not None
 
@@ -101,9 +130,14 @@ def week_number(text: str) -> int | None:
 
 
 def parse_dates(
-    cells: Sequence[Cell], locate: Locate, date_format: str | None = None, *, weeks: bool = False
+    cells: Sequence[Cell],
+    locate: Locate,
+    date_format: str | None = None,
+    *,
+    weeks: bool = False,
+    system: WeekSystem = "iso",
 ) -> tuple[Ints, bool]:
-    """Read a column of dates as ordinals, and say whether they were weeks, each by its Sunday.
+    """Read a column of dates as ordinals, and say whether they were weeks, each by its last day.
 
     ``weeks`` says that the header speaks of weeks.
     """
@@ -113,7 +147,8 @@ def parse_dates(
         if reading is None and weeks and week_number(as_text(cell)) is not None:
             raise InputError(
                 f"{locate(index)}: found the week {as_text(cell)!r} without its year. Write weeks "
-                "as 2024-W05, or as numbers throughout beside a column 'year'."
+                f"as 2024-W05, name the column of years with {option('year_column')}, or give "
+                f"the first week's first day with {option('first_date')}."
             )
         if reading is None:
             wanted = f"a date as {date_format}" if date_format else "a date such as 2024-01-31"
@@ -132,10 +167,11 @@ def parse_dates(
     days = np.zeros(len(cells), dtype=np.int64)
     for index, reading in enumerate(readings):
         try:
-            days[index] = _date(reading, day_first).toordinal()
-        except ValueError:
+            days[index] = _date(reading, day_first, system).toordinal()
+        except (ValueError, OverflowError):
             raise InputError(
-                f"{locate(index)}: {as_text(cells[index])!r} is not in the calendar. Correct it."
+                f"{locate(index)}: {as_text(cells[index])!r} is not in the calendar. "
+                f"Correct it{_in_other_system(reading, system)}."
             ) from None
     _check_span(days, cells, locate)
     return days, bool(readings) and isinstance(readings[0], _Week)
@@ -162,7 +198,7 @@ def _by_format(cell: Cell, date_format: str) -> _Reading | None:
 def _read(cell: Cell, *, weeks: bool) -> _Reading | None:
     if isinstance(cell, date):
         return cell.year, cell.month, cell.day
-    text = _TIME.sub("", as_text(cell)[:80].lower().removeprefix("'"))
+    text = _TIME.sub("", _OF.sub(" ", as_text(cell)[:80].lower().removeprefix("'")))
     for pattern in (_YEAR_WEEK, _WEEK_YEAR, _NTH_WEEK, *(_BARE_WEEKS if weeks else ())):
         if (match := pattern.fullmatch(text)) and (pattern not in _BARE_WEEKS or _is_year(match)):
             return _Week(int(match["year"]), int(match["week"]))
@@ -216,7 +252,20 @@ def _day_comes_first(readings: list[_Reading], cells: Sequence[Cell], locate: Lo
     return not month_first
 
 
-def _date(reading: _Reading, day_first: bool) -> date:
+def _in_other_system(reading: _Reading, system: WeekSystem) -> str:
+    other: WeekSystem = "iso" if system == "mmwr" else "mmwr"
+    try:
+        _date(reading, True, other)
+    except (ValueError, OverflowError):
+        return ""
+    return f", or if these are {other.upper()} weeks, use {option('week_system', other)}"
+
+
+def _date(reading: _Reading, day_first: bool, system: WeekSystem) -> date:
+    if isinstance(reading, _Week) and system == "mmwr":
+        from epiweeks import Week
+
+        return Week(reading.year, reading.week).enddate()
     if isinstance(reading, _Week):
         return date.fromisocalendar(reading.year, reading.week, 7)
     if isinstance(reading, _EitherOrder):

@@ -12,17 +12,13 @@ from site_builder.sources.table import headers
 from site_builder.sources.table.options import TableOptions, Weekday, option
 from site_builder.sources.table.records import Records
 
-_MONDAY = 0
+_MONDAY, _SUNDAY = 0, 6
 
 
 def week_ends(records: Records, date_name: str, where: str, options: TableOptions) -> Ints | None:
-    """The last day of each record's week; None for a daily table."""
-    if records.iso_weeks:
-        note(f"{where}: weekly totals, by ISO week.")
-        return records.day
+    """The last day of each record's week, if its dates show a table to be weekly."""
     days = np.unique(records.day)
     gaps = np.diff(days)
-    _mention_long_gap(days, gaps, where)
     # A few single cases can fall on one weekday by chance.
     enough = gaps.size >= (4 if options.line_list else 1)
     if not (enough and (gaps % 7 == 0).all() and gaps.min() == 7):
@@ -60,7 +56,10 @@ def _date_starts_week(first: date, date_name: str, options: TableOptions) -> boo
         return options.week_date == "start"
     if headers.says(date_name, headers.WEEK_END):
         return False
-    return headers.says(date_name, headers.WEEK_START) or first.weekday() == _MONDAY
+    from_sunday = headers.names_mmwr(date_name) or headers.names_epi_weeks(date_name)
+    if (from_sunday or options.week_system == "mmwr") and first.weekday() == _SUNDAY:
+        return True
+    return headers.names_week_start(date_name) or first.weekday() == _MONDAY
 
 
 def _refuse_sparse(days: Ints, gaps: Ints, where: str, options: TableOptions) -> None:
@@ -84,9 +83,3 @@ def _refuse_sparse(days: Ints, gaps: Ints, where: str, options: TableOptions) ->
             "by week. If these are days and the others had no cases, use "
             f"{option('absent', 'zero')}."
         )
-
-
-def _mention_long_gap(days: Ints, gaps: Ints, where: str) -> None:
-    if gaps.size and gaps.max() > 365:
-        before, after = (date.fromordinal(day) for day in days[gaps.argmax() :][:2])
-        note(f"{where}: warning: no rows between {before} and {after}. Is a year mistyped?")

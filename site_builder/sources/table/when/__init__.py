@@ -1,0 +1,1 @@
+"""When each row happened: dates, weeks and day numbers, and the ones that stray."""
