@@ -3,14 +3,17 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from site_builder.analysis.holidays import holiday_days
 from site_builder.analysis.model import Dataset
 from site_builder.arrays import Bools, Floats
+from site_builder.cleaning.spikes import from_jump, in_doubt
 from site_builder.parallel import seed_for
 from site_builder.rt.generation_time import GenerationTimeLike
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Assumptions, Estimate, Method
-from site_builder.rt.trend import Trends, trend
+from site_builder.rt.trend import CUTS, Trends, trend
 
 _ADDED_LATER = ("atlas_revised", "atlas_growth_rate")
 
@@ -23,6 +26,7 @@ class Estimates:
     by_method: Mapping[str, Estimate]
     generation: GenerationTimeLike = "hotz"
     holidays: Bools | None = None
+    jump: Bools | None = None  # the last days, if the headline is withheld for ignoring a jump
 
     @property
     def headline(self) -> Estimate:
@@ -61,4 +65,23 @@ def estimate_region(
         method.id: method.run(counts, assumptions, seed_for(seed, region_id, method.id))
         for method in (applicable_methods(assumptions) if methods is None else methods)
     }
-    return Estimates(counts.cases, by_method, assumptions.generation, holidays)
+    doubted, jump = in_doubt(dataset.repaired[region_id].notes), None
+    if doubted.any():
+        by_method = {name: _without(each, doubted) for name, each in by_method.items()}
+    elif (jump := _ignored_jump(dataset, counts.cases, by_method.get(HEADLINE))) is not None:
+        by_method[HEADLINE] = _without(by_method[HEADLINE], jump)
+    return Estimates(counts.cases, by_method, assumptions.generation, holidays, jump)
+
+
+def _ignored_jump(dataset: Dataset, cases: Floats, headline: Estimate | None) -> Bools | None:
+    """The headline takes a lone jump for a reporting fault, which counts that are true lack."""
+    if headline is None or not (dataset.source.faultless or dataset.rules.raw):
+        return None
+    jump = from_jump(cases, dataset.assumptions.weekly)
+    return jump if jump.any() and headline.extra["p_growing"][jump][-1] <= CUTS[-1] else None
+
+
+def _without(estimate: Estimate, days: Bools) -> Estimate:
+    r, lo, hi = (np.where(days, np.nan, each) for each in (estimate.r, estimate.lo, estimate.hi))
+    extra = {name: np.where(days, np.nan, each) for name, each in estimate.extra.items()}
+    return replace(estimate, r=r, lo=lo, hi=hi, extra=extra)

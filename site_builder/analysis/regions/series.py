@@ -8,6 +8,7 @@ from site_builder.analysis.model import Dataset, Repaired
 from site_builder.analysis.regions.estimates import Estimates, estimate_region
 from site_builder.arrays import Bools, Floats
 from site_builder.cleaning.reliance import Reliance, often_revised, reliance
+from site_builder.cleaning.spikes import in_doubt
 from site_builder.parallel import seed_for
 from site_builder.rt.trend import Trend, Trends
 from site_builder.severity.delays.fatality_ratio import FatalityRatio, case_fatality_ratio
@@ -50,6 +51,9 @@ def judged(dataset: Dataset, region: Region, estimates: Estimates) -> RegionSeri
     )
     trend = estimates.trend
     trend[faulty & (trend != Trend.TOO_FEW_CASES)] = Trend.UNKNOWN
+    trend[in_doubt(repaired.notes)] = Trend.UNKNOWN  # the spike may be far from too few cases
+    if estimates.jump is not None:
+        trend[estimates.jump] = Trend.UNKNOWN
     return RegionSeries(region, repaired, shares, faulty, trend, estimates)
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from site_builder.analysis.regions.series import RegionSeries
 from site_builder.arrays import Bools, Floats
 from site_builder.cleaning import Repair
+from site_builder.cleaning.spikes import from_jump
 from site_builder.rt.methods import METHODS
 from site_builder.rt.model import Assumptions, Method
 from site_builder.rt.trend import Trend, Trends, doubling_time
@@ -19,7 +20,6 @@ _NOTABLY_SPREAD = 0.4  # shares of the latest week, above which the headline men
 _NOTABLY_GUESSED = 0.1
 _WIDEST_FOR_A_RATE = 3  # upper over lower bound of R; beyond it a doubling time is false precision
 _FEW_IMPORTED = 0.1  # of the week's cases
-_JUMP, _SMALLEST_JUMP = 2.5, 25  # a ratio, and cases
 _NO_REPORT = (Repair.PENDING, Repair.STOPPED, Repair.UNKNOWN)
 # In the German states, the interval is 6% wider after one holiday, and 35% after several.
 _AFTER_HOLIDAYS_DAYS, _SEVERAL_HOLIDAYS = 10, 2
@@ -47,6 +47,8 @@ class Situation:
     mostly_guessed: bool = False
     ends_on_a_jump: bool = False
     near_holidays: bool = False  # so many lately that the counts say less than usual
+    spike: bool = False  # the last counts may be a surge or a backlog, so there is no trend
+    jump: bool = False  # the last counts are true, but too sudden to make a trend
 
     @property
     def stable(self) -> bool:
@@ -135,6 +137,8 @@ def _situation(series: RegionSeries, week_cases: Floats, assumptions: Assumption
     day = region.day_of(when)
     if (series.repaired.notes[day:] == Repair.STOPPED).any():
         return Situation(when, stopped=True)
+    if (spike := _last_date(region, series.repaired.notes == Repair.SPIKE)) is not None:
+        return Situation(max(when, spike), spike=True)
     trend, cases = Trend(series.trend[day]), _known(week_cases[day])
     spread, guessed = series.reliance.spread[day], series.reliance.guessed[day]
     abroad = series.repaired.counts.imported
@@ -164,8 +168,10 @@ def _situation(series: RegionSeries, week_cases: Floats, assumptions: Assumption
         rests_on_repairs=guessed > _NOTABLY_GUESSED
         or (spread >= _NOTABLY_SPREAD and not assumptions.weekly),
         mostly_guessed=bool(series.unreliable[day]),
-        ends_on_a_jump=not assumptions.weekly and _is_jump(series.repaired.counts.cases[: day + 1]),
+        ends_on_a_jump=not assumptions.weekly
+        and bool(from_jump(series.repaired.counts.cases, weekly=False).any()),
         near_holidays=_after_holidays(series, day),
+        jump=series.estimates is not None and series.estimates.jump is not None,
     )
 
 
@@ -175,12 +181,6 @@ def _after_holidays(series: RegionSeries, day: int) -> bool:
     return bool(
         series.estimates.holidays[: day + 1][-_AFTER_HOLIDAYS_DAYS:].sum() >= _SEVERAL_HOLIDAYS
     )
-
-
-def _is_jump(cases: Floats) -> bool:
-    """Whether one of the last 3 days dwarfs the 14 before. Only later days can show a backlog."""
-    last, before = np.nan_to_num(cases[-3:]), np.nan_to_num(cases[-17:-3])
-    return before.size >= 7 and bool(last.max() >= max(_JUMP * before.max(), _SMALLEST_JUMP))
 
 
 def _latest(region: Region, values: Floats, lo: Floats, hi: Floats) -> Latest | None:
