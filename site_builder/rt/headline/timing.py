@@ -78,9 +78,8 @@ def _shortened(delay: Floats) -> tuple[Floats, int]:
     places = np.maximum(mean + (days - mean) * squeeze - skipped, 0)
     whole, part = places.astype(np.int64), places % 1
     size = whole[-1] + 2
-    moved = np.bincount(whole, delay * (1 - part), size) + np.bincount(
-        whole + 1, delay * part, size
-    )
-    moved = moved.astype(np.float64)
+    moved = np.zeros(size)
+    np.add.at(moved, whole, delay * (1 - part))
+    np.add.at(moved, whole + 1, delay * part)
     kept = moved[: quantile(moved, 1 - _NEGLIGIBLE) + 1]
     return kept / kept.sum(), skipped
