@@ -26,7 +26,7 @@ for (const input of diseases) {
 for (const input of colours) {
   input.addEventListener("change", () => {
     colourBy(input.value);
-    keepView({ colour: !input.defaultChecked && input.value.slice(1) });
+    keepView({ colour: input.value.slice(1) });
   });
 }
 colourBy(`:${viewed("colour")}`);

@@ -33,6 +33,7 @@ def week_page(overviews: Sequence[Overview], lead: str, frame: Frame, language: 
     _ = language.gettext
     areas = areas_of(overviews, frame.places)
     shown = {reading.source.id for area in areas for reading in area.readings}
+    shown -= {source.id for source in frame.sources if source.status == "archive"}
     current = [reading for area in areas for reading in area.current]
     dates = [each.now.date for each in current if each.now.date]
     latest = max(dates or [each.results.source.last_date for each in overviews])
@@ -69,12 +70,14 @@ def _boundary_credits(areas: Sequence[Area]) -> list[str]:
 def _area(
     area: Area, outlines: dict[str, int], frame: Frame, language: Language
 ) -> dict[str, object]:
-    lead = area.lead
+    lead, level = area.lead, area.lead.results.main_level
     name = area_title(lead.source, lead.region, language)
     return {
         "name": name if is_named(lead) else language.source_name(lead.source),
         "place": frame.places.by_code.get(lead.region.place or ""),
         "sentence": going_around(area.readings, where_of(lead, language), language),
+        # In a quiet week, a map of trends would say "too few" all over.
+        "opens_on_level": bool(level and level.quiet and lead.activity),
         "panels": [_panel(panel, outlines, frame, language) for panel in area.panels],
     }
 
@@ -98,7 +101,7 @@ def _panel(
 
     drawn, shapes = panel.overview.drawn, []
     level = panel.overview.results.main_level
-    if level and panel.overview.has_map(level):
+    if known and level and panel.overview.has_map(level):
         ids = [each.region.id for each in level.regions]
         markers = drawn.marked([key for key in ids if key in drawn.paths])
         for key, reading in zip(ids, panel.parts, strict=True):
@@ -120,7 +123,7 @@ def _panel(
             )
     return {
         "whole": panel.whole,
-        "total": len(panel.parts),
+        "total": len(known),
         "rising": named([each for each in known if each.rising]),
         "high": named([each for each in known if each.high]),
         "rated": sum(each.activity is not None for each in known),
