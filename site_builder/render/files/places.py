@@ -63,7 +63,9 @@ def places_json(everything: Sequence[Results], frame: Frame, spoken: Language) -
     wholes = {
         code: place for code, place in frame.places.by_code.items() if len(place.readings) > 1
     }
-    rows, same, within = [], {}, {}
+    rows = []
+    same: dict[str, str] = {}
+    within: dict[str, str] = {}
     for results in everything:
         source = results.source
         for summary in sorted(results.regions.values(), key=lambda s: -(s.region.population or 0)):
@@ -103,7 +105,7 @@ def _whole(place: Place, frame: Frame, spoken: Language) -> list[object]:
 
     name, around = name_of(place), frame.places.around(place)
     diseases = ", ".join(disease_title(each.source, spoken) for each in place.speaking)
-    about = " · ".join(filter(None, [around and name_of(around), diseases]))
+    about = f"{name_of(around)} · {diseases}" if around else diseases
     others = set().union(*(_names(each.source, each.region) for each in place.readings))
     population = max(each.region.population or 0 for each in place.readings)
     return [_path(place, frame), name, about, None, population, *sorted(others - {name})]
