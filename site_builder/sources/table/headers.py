@@ -85,7 +85,9 @@ OTHER_MEASURES = DEATHS | _words(
 NEUTRAL = _words(
     "value values number reported probable suspected contacts vaccinated hospitalisations "
     "hospitalizations wert valore valor valeur nombre cantidad quantidade notificados probables "
-    "sospechosos suspects suspeitos"
+    "sospechosos suspects suspeitos ill sick illnesses "
+    # Dutch, Swedish, Czech and Polish tables say "Datum" or "Data" too.
+    "gevallen overleden genezen smittade avlidna pripady umrti przypadki zgony"
 )
 # From the widest kind of place to the narrowest.
 PLACES = (
@@ -108,7 +110,7 @@ _MISSING = _words(
     "unknown unk missing pending none asymptomatic undated tbd tbc nat unbekannt fehlt "
     "asymptomatisch ignoto sconosciuto sconosciuta asintomatico desconocido desconocida "
     "pendiente inconnu inconnue asymptomatique ignorado ignorada desconhecido desconhecida "
-    "assintomatico kein keine"
+    "assintomatico kein keine investigation investigacion investigacao undetermined"
 )
 
 
@@ -187,7 +189,9 @@ def names_a_count(header: str) -> bool:
 
 
 def names_a_stock(header: str) -> bool:
-    return (says(header, STOCK) and not says(header, NEW)) or fold(header) == "totale positivi"
+    if fold(header) in ("totale positivi", "current cases"):
+        return True
+    return says(header, STOCK) and not says(header, NEW)
 
 
 def names_a_moving_sum(header: str) -> bool:
@@ -200,7 +204,7 @@ def names_a_moving_sum(header: str) -> bool:
 def place_rank(header: str, *, further: bool = False) -> int | None:
     """How narrow the places in a column of that name are; None if it does not name places."""
     words = set(fold(header).split()) - {"name", "names", "nome", "denominazione"}
-    levels = PLACES
+    levels: tuple[frozenset[str], ...] = PLACES
     if further:
         words -= _FILLERS | {"nombre", "nom", "residencia", "residence", "autonoma"}
         levels = tuple(map(frozenset.union, PLACES, FURTHER_PLACES))

@@ -40,6 +40,8 @@ def trace(records: Records, weekly: bool, where: str, options: TableOptions) -> 
         dates = np.arange(dates[0], dates[-1] + 1)  # a day without reports says so
     # A week that is not over, or an onset that lies ahead, counts from the release after it.
     over = records.day <= dates[-1]
+    if records.blank.all():
+        raise InputError(f"{where}: every count is empty. Check {option('count_column')}.")
     if not (over & ~records.blank).any():
         key = "report_date_column" if options.report_date_column else "release_column"
         raise InputError(

@@ -164,11 +164,21 @@ class _HeaderSearch:
         return row
 
     def _looks_like_data(self, row: int, date_column: int) -> bool:
-        cells, body = self._top[row], self._top[row + 1 :]
+        cells = self._top[row]
         if self._names_dates(cells[date_column]):
             return False
         if cells[date_column] != "" and is_open(cells[date_column]):
             return True
+        # Cases may be all words, like the header. That is then the first of the full rows.
+        if self._options.line_list and row and self._filled[row - 1] >= self._filled[row]:
+            return all(headers.place_rank(as_text(cell)) is None for cell in cells) or self._recurs(
+                row
+            )
+        return self._recurs(row)
+
+    def _recurs(self, row: int) -> bool:
+        """Whether any of its cells is of the kind that the column holds further down."""
+        cells, body = self._top[row], self._top[row + 1 :]
         for column, cell in enumerate(cells):
             if cell == "":
                 continue
@@ -230,7 +240,11 @@ def _is_sparse_row(frame: Frame, index: int, options: TableOptions) -> bool:
         return False
     if options.line_list:
         earlier = [grid.row(other) for other in frame.rows[:index][-_ROWS_SEARCHED:]]
-        return any(_shape(cell) == _shape(other[c]) for c, cell in filled for other in earlier)
+        return any(
+            is_open(cell) or _shape(cell) == _shape(other[c])
+            for c, cell in filled
+            for other in earlier
+        )
     follows = grid.row_numbers[row] == grid.row_numbers[row - 1] + 1
     before = all(column < min(frame.date_columns, default=0) for column, _ in filled)
     return options.absent == "zero" and before and bool(follows)

@@ -55,7 +55,7 @@ class Records:
 
 def read_records(frame: Frame, layout: Layout, when: Days, options: TableOptions) -> Records:
     days, published = when.day, when.published
-    keys, region, area = read_regions(frame, layout, options)
+    keys, region, area = read_regions(frame, layout, days, options)
     groups, group = frame.combinations(layout.groups)
     line = area * len(groups) + group[:, None]
     shape = (frame.rows.size, max(len(layout.counts), 1))

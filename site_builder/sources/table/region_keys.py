@@ -1,5 +1,8 @@
 """The region that each row or column of a table belongs to."""
 
+import unicodedata
+from collections import Counter
+
 import numpy as np
 
 from site_builder.arrays import Ints
@@ -17,7 +20,7 @@ _UNKNOWN = "Unknown"
 
 
 def read_regions(
-    frame: Frame, layout: Layout, options: TableOptions
+    frame: Frame, layout: Layout, days: Ints, options: TableOptions
 ) -> tuple[list[RegionKey], Ints, Ints]:
     """The regions in sorted order, so that the order of rows does not matter.
 
@@ -30,6 +33,7 @@ def read_regions(
         labels, by_row = frame.combinations(layout.regions)
         found = [_key(label) for label in labels]
         index = by_row[:, None]
+        found = _spelt_alike(frame, found, by_row, days if layout.counts else None)
         if options.lists_cases:
             found = _with_unknown(frame, found, by_row, row_per_case=not layout.counts)
         elif () in found and len(found) > 1:
@@ -50,6 +54,33 @@ def read_regions(
         raise too_many_regions(frame, len(keys))
     position = {key: number for number, key in enumerate(keys)}
     return keys, np.array([position[key] for key in found], dtype=np.int64)[index], area
+
+
+def _spelt_alike(
+    frame: Frame, found: list[RegionKey], by_row: Ints, days: Ints | None
+) -> list[RegionKey]:
+    """Read "BONN" and "bonn." as most rows have it, unless both have counts on one day."""
+
+    def plain(name: str) -> str:
+        return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+    rows: Counter[str] = Counter()
+    for key, count in zip(found, np.bincount(by_row).tolist(), strict=True):
+        rows.update(dict.fromkeys(key, count))
+    usual = {plain(name): name for name in sorted(rows, key=lambda name: (rows[name], name))}
+    odd = sorted(name for name in rows if usual[plain(name)] != name)
+    if not odd:
+        return found
+    alike = [tuple(usual[plain(name)] for name in key) for key in found]
+    if days is not None:
+        number = {key: index for index, key in enumerate(alike)}
+        merged = np.array([number[key] for key in alike])[by_row]
+        before, after = (np.unique(days * len(found) + each[:, None]) for each in (by_row, merged))
+        if after.size < before.size:
+            return found
+    more = f", and likewise {len(odd) - 1:,} more spellings" if odd[1:] else ""
+    note(f"{frame.grid.where}: {odd[0]!r} is read as {usual[plain(odd[0])]!r}{more}.")
+    return alike
 
 
 def _with_unknown(

@@ -174,7 +174,8 @@ def _mention_if_cumulative(cases: Floats, where: str) -> None:
     scatter = np.abs(np.diff(changes)) / np.sqrt(6 * np.maximum(values[1:-1], 1))
     scatter = scatter[~np.isnan(scatter) & (values[1:-1] > 0)]
     smooth = rises >= 10 and scatter.size > 0 and np.mean(scatter) < _SMOOTHER_THAN_CHANCE
-    if falls <= rises // 30 or smooth or (rises >= 25 and falls <= rises // 8):
+    climbs = np.nansum(changes) > 0.6 * np.nansum(np.abs(changes))
+    if falls <= rises // 30 or (climbs and (smooth or (rises >= 25 and falls <= rises // 8))):
         note(
             f"{where}: warning: the counts {'hardly ever' if falls else 'never'} fall, so they "
             f"look cumulative: {rises:,} of {np.count_nonzero(~np.isnan(changes)):,} steps rise. "

@@ -80,6 +80,8 @@ def test_a_sunday_that_starts_its_week(read, header):
         ("a,b", "{},{}"),
         ("week", "{} to {}"),
         ("period", "{}/{}"),
+        ("Woche", "{:%d.%m.}-{:%d.%m.%Y}"),
+        ("week", "{:%d}-{:%d %b %Y}"),
         ("Zeitraum", "{:%d.%m.%Y} – {:%d.%m.%Y}"),
     ],
 )

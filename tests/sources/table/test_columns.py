@@ -40,7 +40,7 @@ def test_the_new_cases_are_found(read, header):
     ],
 )
 def test_unknown_columns_are_not_guessed_to_be_regions(read, header):
-    with pytest.raises(InputError, match=r"--wide.*--count-column"):
+    with pytest.raises(InputError, match=r"(?=.*--wide).*--count-column"):
         read(table(header, 30, 2))
     assert len(read(table(header, 30, 2), wide=True).regions) == 2
 
@@ -140,3 +140,12 @@ def test_a_named_encoding(read, encoding, name):
     for wrong, message in (("utf-8", "row 2: this is not utf-8"), ("zip", "no text encoding")):
         with pytest.raises(InputError, match=message):
             read(content, encoding=wrong)
+
+
+def test_the_day_of_the_outbreak_is_no_region(read):
+    rows = [(day, n, 90, 20, 1) for n, day in enumerate(DAYS, 1)]
+    assert list(sums(read(text("date,Day of outbreak,Leeds,York,Hull", rows)))) == [
+        "Hull",
+        "Leeds",
+        "York",
+    ]

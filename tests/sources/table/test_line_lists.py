@@ -185,3 +185,26 @@ def test_every_row_is_counted_or_named_or_refused(
     expected = len(kept) if shape == "cases" else sum(2**n for n in kept)
     assert sum(np.nansum(region.reported) for region in source.regions) == expected
     assert all(n in kept for n, day in enumerate(dates) if day in MARCH)
+
+
+def test_cases_that_are_all_words_are_no_header(read, capsys):
+    rows = [("Ames", "later", "Hof"), *((chr(66 + n), day, "Cham") for n, day in enumerate(MARCH))]
+    assert sums(read(text("name,began,town", rows), line_list=True)) == {"Cham": 20}
+    assert "1 row of 21 has no date" in capsys.readouterr().err
+
+
+def test_empty_rows_in_a_list_of_dates_alone(read, capsys):
+    assert sums(read("onset\n2021-03-01\n\n\n2021-03-02\n", line_list=True)) == {"": 2}
+    assert "2 empty rows are left out, from row 3" in capsys.readouterr().err
+
+
+def test_a_region_that_is_typed_in_several_ways(read):
+    rows = zip(MARCH, ["Hof", "HOF", "hof.", "Hof"] * 5, strict=True)
+    assert sums(read(text("date,district", rows), line_list=True)) == {"Hof": 20}
+
+
+def test_spellings_are_one_region_unless_their_counts_meet(read):
+    rows = [(day, "HOF" if day.day == 3 else "Hof", 2) for day in MARCH]
+    assert sums(read(text("date,district,cases", rows))) == {"Hof": 40}
+    rows.append((MARCH[2], "Hof", 1))
+    assert sums(read(text("date,district,cases", rows))) == {"HOF": 2, "Hof": 39}

@@ -23,6 +23,7 @@ from site_builder.sources.table.when.dates import (
 
 _DAY_NUMBER = re.compile(r"(?:(?:day|tag|giorno|d[ií]a|jour|d|j|t) ?)?(-?\d{1,6})(?:[.,]0+)?")
 _UNTIL = re.compile(r" (?:to|bis|al?|au|até) | ?[-–—/] ?")
+_SHORT_DATE = re.compile(r"\d\d?\.?(?:[ ./]?(?:\d\d?|[^\W\d]+)\.?)?")
 _TIME = headers.DAY | {"t", "time", "zeit", "tempo", "tiempo", "temps"}
 _ROW_NUMBERS = frozenset({"index", "unnamed", "0", "row", "nr"})
 _COUNTS = (
@@ -84,11 +85,12 @@ def as_day_number(cell: Cell) -> int | None:
 
 
 def as_range(cell: Cell, date_format: str | None) -> tuple[str, ...] | None:
-    """The two dates of "2025-01-05 to 2025-01-11"."""
+    """The two dates of "2025-01-05 to 2025-01-11", or of "5-11 Jan 2025"."""
     text = as_text(cell)[:80]
     for mark in _UNTIL.finditer(text):
         halves = text[: mark.start()], text[mark.end() :]
-        if all(looks_like_date(half, date_format) for half in halves):
+        has_start = _SHORT_DATE.fullmatch(halves[0]) or looks_like_date(halves[0], date_format)
+        if has_start and looks_like_date(halves[1], date_format):
             return halves
     return None
 
@@ -183,9 +185,8 @@ def _in_pieces(
     name, sample = frame.names[column], frame.sample(column)
     if sample and all(as_range(cell, options.date_format) for cell in sample[:5]):
         return Calendar("range", (column,))
-    if not sample or not all(
-        week_number(as_text(c)) or as_day_number(c) is not None for c in sample
-    ):
+    numbered = [c for c in sample if week_number(as_text(c)) or as_day_number(c) is not None]
+    if 2 * len(numbered) <= len(sample):
         return None
     year = _beside(frame, column, free, headers.YEAR, options.year_column, "year_column")
     month = _beside(frame, column, free, headers.MONTH, options.month_column, "month_column")
@@ -193,7 +194,7 @@ def _in_pieces(
     is_day = headers.says(name, headers.DAY) or bool(options.month_column)
     told = (options.year_column or options.week_system) and not is_day
     if headers.names_weeks(name) or told:
-        if not all(week_number(as_text(cell)) is not None for cell in sample):
+        if 2 * sum(week_number(as_text(cell)) is not None for cell in sample) <= len(sample):
             return None
         if year is not None:
             return Calendar("week", (column, year))
@@ -201,6 +202,8 @@ def _in_pieces(
     numbers = np.array([n for cell in cells if (n := as_day_number(cell)) is not None] or [10**6])
     if month is not None and numbers.max() <= 31:
         return None if year is None else Calendar("parts", (column, month, year))
+    if year is not None and numbers.max() <= 366 and len(frame.distinct(year)) > 1:
+        return None  # days of the year, which start again
     if options.first_date:
         return Calendar("numbers", (column,))
     counts_days = headers.says(name, _TIME) or numbers.min() <= 1 or headers.names_onset(name)

@@ -8,6 +8,7 @@ from site_builder.sources.table.frame import Frame
 from site_builder.sources.table.marks import is_imported, is_open
 from site_builder.sources.table.options import TableOptions, option
 
+_VAGUE = frozenset({"travel"})
 _NAMED = headers.CASES | headers.LOCAL
 
 
@@ -91,8 +92,10 @@ def status_column(frame: Frame, free: list[int]) -> int | None:
     found = []
     for column in free:
         if any(is_imported(cell) is not None for cell in frame.sample(column)[:1]):
-            marks = {is_imported(cell) for cell in frame.distinct(column) if not is_open(cell)}
-            found += [column] if marks == {True, False} else []
+            cells = [cell for cell in frame.distinct(column) if not is_open(cell)]
+            # "Travel" beside "contact" may as well be why somebody was tested.
+            clear = any(is_imported(c) and not headers.says(str(c), _VAGUE) for c in cells)
+            found += [column] if clear and set(map(is_imported, cells)) == {True, False} else []
     return found[0] if len(found) == 1 else None
 
 

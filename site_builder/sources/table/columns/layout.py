@@ -80,7 +80,8 @@ def find_layout(frame: Frame, options: TableOptions) -> Layout:
     if not layout.regions and not options.wide:
         told_by = (*calendar.columns, *layout.groups, layout.published)
         known = tuple(column for column in told_by if column is not None)
-        layout = replace(layout, regions=place_columns(frame, free, known, options) or labels[:1])
+        places = place_columns(frame, [c for c in free if c != layout.status], known, options)
+        layout = replace(layout, regions=places or labels[:1])
     used = {*layout.regions, layout.imported, layout.status}
     free = [c for c in free if c not in used and not headers.is_calendar(frame.names[c])]
     return _with_counts(frame, layout, free, count, options)

@@ -1,6 +1,5 @@
 """Whether columns of numbers are regions. Deaths that pass for one would be added to the cases."""
 
-import itertools
 import re
 
 import numpy as np
@@ -98,7 +97,7 @@ def region_columns(
         sample = frame.sample(column)
         if not sample:
             return _empty_is_a_region(frame, calendar, options)
-        if holds_dates(frame, column, options):
+        if holds_dates(frame, column, options) or _counts_the_days(frame, column):
             return False
         return frame.holds_numbers(column) or _has_digit(sample[0])
 
@@ -126,6 +125,12 @@ def region_columns(
     return counts
 
 
+def _counts_the_days(frame: Frame, column: int) -> bool:
+    if not (headers.names_dates(frame.names[column]) and frame.holds_numbers(column)):
+        return False
+    return bool(np.median(np.abs(np.diff(frame.counts([column])[:, 0], prepend=0))) == 1)
+
+
 def _has_digit(cell: Cell) -> bool:
     return str(cell).lstrip("<>≤≥ ")[:1].isdigit()
 
@@ -139,7 +144,12 @@ def _are_places(frame: Frame, counts: tuple[int, ...], free: list[int], calendar
         return True
     # We know the words for deaths and recoveries only in the languages whose dates we know.
     familiar = headers.names_dates(calendar.name(frame) or "date")
-    if familiar and all(name[0].isupper() for name in names) and not _one_is_a_part(frame, counts):
+    # Two unknown words may be cases and deaths all the same; three are hardly all unknown to us.
+    if (
+        familiar
+        and all(name[0].isupper() for name in names)
+        and (len(names) != 2 or not _one_is_a_part(frame, counts))
+    ):
         return True
     return any(
         2 * sum(len(name) > 3 and find_place(name, country) is not None for name in names)
@@ -166,9 +176,5 @@ def _have_a_total(frame: Frame, counts: tuple[int, ...], free: list[int]) -> boo
 
 def _one_is_a_part(frame: Frame, counts: tuple[int, ...]) -> bool:
     """Deaths stay far below cases, and cases below tests. So may a village below a town."""
-    values = np.nan_to_num(frame.counts(counts)).T
-    nested = [
-        2 * small.sum() < large.sum() and np.mean(small <= large) > 0.9
-        for small, large in itertools.combinations(sorted(values, key=np.sum), 2)
-    ]
-    return 2 * sum(nested) >= len(nested)
+    small, large = sorted(np.nan_to_num(frame.counts(counts)).T, key=np.sum)
+    return bool(2 * small.sum() < large.sum() and np.mean(small <= large) > 0.9)

@@ -81,6 +81,7 @@ def _without_undated(frame: Frame, layout: Layout) -> Frame:
         undated |= frame.matching(
             column, lambda text: is_unknown(text) or headers.says_missing(text)
         )
+    _mention_empty_rows(frame)
     if not undated.any():
         return frame
     name, rows = frame.listing(columns[::-1]), frame.rows[undated]
@@ -100,6 +101,15 @@ def _without_undated(frame: Frame, layout: Layout) -> Frame:
         "If these are mostly recent cases, the latest R is too low."
     )
     return frame.keep(~undated)
+
+
+def _mention_empty_rows(frame: Frame) -> None:
+    """In a list of dates alone, a case without one is an empty row."""
+    steps = np.diff(frame.grid.row_numbers[frame.header_row :])
+    if len(frame.names) == 1 and np.ptp(steps):
+        empty = (steps - 1).sum()
+        first = frame.grid.row_numbers[frame.header_row + (steps > 1).argmax()] + 1
+        note(f"{frame.grid.where}: {empty:,} empty rows are left out, from row {first} on.")
 
 
 def _real_days(frame: Frame, layout: Layout, options: TableOptions) -> Days:
@@ -166,18 +176,28 @@ def _last_days(frame: Frame, column: int, options: TableOptions, *, is_range: bo
     def parse(cells: list[Cell], locate: Locate) -> Ints:
         if not is_range:
             return parse_dates(cells, locate, options.date_format)[0]
-        halves = [half for c in cells for half in as_range(c, options.date_format) or (c, c)]
-        both, _ = parse_dates(halves, lambda half: locate(half // 2), options.date_format)
-        starts, ends = both.reshape(-1, 2).T
-        if (odd := (ends - starts != 6) | ((ends - ends[0]) % 7 != 0)).any():
+        pairs = [as_range(cell, options.date_format) or ("", cell) for cell in cells]
+        ends, _ = parse_dates([end for _, end in pairs], locate, options.date_format)
+        spans = [
+            _starts_on(pair[0], date.fromordinal(end - 6))
+            for pair, end in zip(pairs, ends, strict=True)
+        ]
+        if (odd := ~np.array(spans) | ((ends - ends[0]) % 7 != 0)).any():
             raise InputError(
                 f"{locate(int(odd.argmax()))}: {as_text(cells[odd.argmax()])!r} is not a week of 7 "
                 "days in step with the first. R needs counts by day or by week."
             )
-        return np.array(ends)
+        return ends
 
     days, positions = frame.parse([column], parse)
     return days[positions]
+
+
+def _starts_on(text: str, day: date) -> bool:
+    """A week's start is often cut short, as in "30.12.-05.01.2025", but it holds its day."""
+    numbers = {int(digits) for digits in re.findall(r"\d+", text)}
+    known = {day.day, day.month, day.year, day.year % 100}
+    return text == f"{day:%Y%m%d}" or (day.day in numbers and numbers <= known)
 
 
 def _week_system(names: list[str], cells: list[Cell], options: TableOptions) -> WeekSystem:

@@ -26,10 +26,9 @@ _OTHER_ZEROS = {"1970, as in R": date(1970, 1, 1), "1960, as in Stata and SAS": 
 
 def mention_serials(frame: Frame, column: int, cells: list[Cell]) -> None:
     """Statistics programs count days too, but from later years than spreadsheets do."""
-    days = [day_number(cell) or 0 for cell in cells]
-    if not all(days) or max(days) >= _EARLIEST_SERIAL.toordinal():
+    if not all(0 < (day_number(cell) or 0) < _EARLIEST_SERIAL.toordinal() for cell in cells):
         return
-    first = date.fromordinal(min(days))
+    first = date.fromordinal(min(day_number(cell) or 0 for cell in cells))
     number = timedelta((first - _SPREADSHEET_ZERO).days)
     others = " or ".join(f"{zero + number} (since {name})" for name, zero in _OTHER_ZEROS.items())
     note(
