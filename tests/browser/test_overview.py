@@ -32,21 +32,30 @@ def test_search_forgives_accents_and_language(visit, real_site, typed, found):
         expect(page.locator("#search-list li").nth(position)).to_have_text(re.compile(pattern))
 
 
+def fill_of(row):
+    if row["trend"] != "not_changing":
+        return row["trend"]
+    is_narrow = float(row["atlas_lo"]) > 0.869 and float(row["atlas_hi"]) <= 1.15
+    return "stable" if is_narrow else "not_changing"
+
+
 def test_the_map_follows_its_measure_and_its_slider(visit, demo_site):
     requests = []
     page = visit(
-        demo_site, "index.html", before=lambda p: p.on("request", lambda r: requests.append(r.url))
+        demo_site,
+        "demo/index.html",
+        before=lambda p: p.on("request", lambda r: requests.append(r.url)),
     )
     shape = page.locator(".map a[data-id=quillhaven]")
-    expect(shape).to_have_attribute("data-fill", regions_of(demo_site)["demo/quillhaven"]["trend"])
+    rows = rows_of(demo_site / "data/demo/quillhaven.csv")
+    expect(shape).to_have_attribute("data-fill", fill_of(rows[-1]))
     assert not [url for url in requests if re.search("plotly|figures/", url)]
 
-    rows = rows_of(demo_site / "data/demo/quillhaven.csv")
     slider = page.get_by_role("slider")
     last = int(slider.get_attribute("max"))
     for weeks_back in (12, 20, 30):
         slider.fill(str(last - weeks_back))
-        expect(shape).to_have_attribute("data-fill", rows[-1 - 7 * weeks_back]["trend"])
+        expect(shape).to_have_attribute("data-fill", fill_of(rows[-1 - 7 * weeks_back]))
     page.get_by_role("button", name="Incidence").click()
     assert page.url.endswith(f"week={rows[-1 - 7 * 30]['date']}&show=load")
     page.reload()
@@ -81,7 +90,7 @@ def test_levels_sorting_and_filtering(visit, demo_site):
 
 
 def test_without_javascript_there_is_a_map_and_a_table(visit, demo_site):
-    page = visit(demo_site, "index.html", java_script_enabled=False)
+    page = visit(demo_site, "demo/index.html", java_script_enabled=False)
     expect(page.locator(".map a[data-fill=growing]").first).to_be_visible()
     expect(page.get_by_role("link", name="Quillhaven", exact=True)).to_be_visible()
     expect(page.get_by_role("slider")).to_be_hidden()

@@ -32,7 +32,7 @@ def recent_chart(
     def draw() -> Marks:
         end = summary.now.date or summary.region.last_date
         fan = forecast_fan(results, summary) if forecast else None
-        first = max(end - timedelta(weeks=weeks), summary.region.start - timedelta(1))
+        first = max(end - timedelta(7 * weeks - 1), summary.region.start)
         period = first, fan[0][-1] if fan else end + timedelta(1)
         return count_marks(results, summary, period, by_week=True, forecast=forecast, include=level)
 

@@ -89,6 +89,7 @@ def region_page(
             "ends_early": _is_behind(region.last_date, source.last_date),
             "forecast": charts.next_week,
             "first_chart": charts.first,
+            "comparable_from": charts.data["seasons"] and _comparable_from(source, summary),
             "track_record": record if record and record.n >= _FEWEST_FORECASTS else None,
             "knows_delay": rounded_delay(prepared.dataset.assumptions) > 0,
             "lag_days": days_before_report(prepared, METHODS[HEADLINE]),
@@ -176,7 +177,21 @@ def _seasons(source: Source, summary: RegionSummary) -> dict[str, float | None] 
     if not (summary.week_cases[known[known > known[-1] - (SEASONS - 1) * _YEAR]] > 0).any():
         return None
     activity = activity_once(source, summary)
-    return {"firstMonth": season_start(summary), "usualPeak": activity and activity.usual_peak}
+    return {"firstMonth": _season_start(summary), "usualPeak": activity and activity.usual_peak}
+
+
+def _comparable_from(source: Source, summary: RegionSummary) -> date | None:
+    """The source's change of method, if it falls within the seasons that are shown."""
+    if source.comparable_from is None:
+        return None
+    last, month = summary.now.date or summary.region.last_date, _season_start(summary)
+    first = date(last.year - (last.month < month) - (SEASONS - 1), month, 1)
+    is_shown = source.comparable_from > max(first, summary.region.start)
+    return source.comparable_from if is_shown else None
+
+
+def _season_start(summary: RegionSummary) -> int:
+    return once(summary, "season", lambda: season_start(summary))
 
 
 def _events(source: Source, lineage: list[Region], language: Language) -> list[dict[str, str]]:
