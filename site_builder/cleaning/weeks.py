@@ -25,6 +25,8 @@ SHOULDER_RATIO = 3.0  # of a week beside a peak to the weeks beyond, which makes
 SMALLEST_SHOULDER = 5.0  # cases
 DECLINE_RATIO = 3.0  # of the peak to the last week before zeros that are an outbreak's end
 DECLINE_WEEKS = 6  # in which that peak lies
+BRIEF_WEEKS = 3  # an outbreak that is no older can end within a week,
+BRIEF_RISE, BRIEF_FALL = 20.0, 1.5  # if it rose by this factor, and its last week fell by this one
 ZERO_OFFSET = 0.5  # cases, so that a zero does not settle a geometric mean
 _SETTLING_WEEKS = 7  # without a suspect one, after which later weeks change no earlier repair
 
@@ -178,11 +180,13 @@ def _settle_gaps(weeks: Cleaned, zero: Bools, catch_ups: bool) -> None:
 
 
 def _died_down(weeks: Cleaned, stop: int, next_report: float) -> bool:
-    """Whether the weeks before ``stop`` fell so fast that few cases were due, and stayed low."""
+    """Whether the weeks before ``stop`` fell so that few cases were due, and none came back."""
     last, before = _count(weeks, stop - 1), _count(weeks, stop - 2)
-    peak = np.nanmax(weeks.cases[max(stop - DECLINE_WEEKS, 0) : stop])
-    low = DECLINE_RATIO * np.fmax(last, next_report) <= peak
-    return bool(low and last * last < NEVER_NEXT_TO_ZERO * before)
+    past = weeks.cases[max(stop - DECLINE_WEEKS, 0) : stop]
+    peak = np.nanmax(past)
+    faded = DECLINE_RATIO * last <= peak and last * last < NEVER_NEXT_TO_ZERO * before
+    brief = (past[-BRIEF_WEEKS - 1 :] * BRIEF_RISE <= peak).any() and BRIEF_FALL * last <= before
+    return bool((faded or brief) and not DECLINE_RATIO * next_report > peak)
 
 
 def _backlogs(totals: Floats) -> Bools:

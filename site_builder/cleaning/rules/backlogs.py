@@ -42,6 +42,7 @@ SMALLEST_WITHOUT_TRACE = 50.0  # out of nothing, and with next to nothing after 
 NOTHING = 1  # cases a day, under which a spike comes out of nothing
 SHOULDER_RATIO = 4  # to the level
 TRACE_PARTS = 10  # a cluster leaves one of so many parts of its cases around its peak
+SLOPE = 10  # the days before and after the peak of an outbreak are within this factor of it
 
 # A dip before a spike, which makes it a late report.
 LONGEST_DIP = 13  # days
@@ -97,6 +98,11 @@ def _excess(ledger: Ledger, starts: Ints, stops: Ints, heights: Floats) -> Float
     smallest[shoulders] = np.maximum(smallest[shoulders], SMALLEST_OUT_OF_NOTHING)
     smallest[~at_end & (level < NOTHING) & (14 * level <= trace)] = SMALLEST_WITHOUT_TRACE
     found = (total >= ratio * usual) & (total - usual >= smallest * np.sqrt(lengths))
+    # A short outbreak of any size rises to its peak, and falls from it.
+    base = np.fmax(mean_between(others, starts - 7, starts - 1), NOTHING)
+    slopes = np.minimum(others[starts - 1], others[stops])
+    own = (ledger.span[starts - 1] == 1) & (ledger.span[stops] == 1)
+    found &= ~(own & (slopes >= np.maximum(SHOULDER_RATIO * base, total / lengths / SLOPE)))
     # Over several days a backlog is lower, but it still outweighs the weeks on both sides.
     outweighs = ~at_end & (total >= OUTWEIGHS * 14 * level)
     return np.where(found & ((heights >= DEVIATIONS * noise) | outweighs), total - usual, 0)

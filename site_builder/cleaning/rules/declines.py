@@ -18,12 +18,15 @@ PAST_DAYS = 35  # must stay within the ledger's margin
 
 # A fall within days, as in a school or after a banquet. All are factors below the peak.
 PEAK_DAYS = 14  # in which the peak lies
-LAST_DAY_FALL = 8.0
-LAST_TWO_FALL = 4.0
-SHOULDER = 5.0  # the day after the peak is within it; after a backlog it is not
-YOUNG = 4.0  # the two weeks before those; a lasting level that vanishes in days is a holiday
+LAST_DAY_FALL = 8.0  # unless only a handful of cases is left
+HANDFUL = 5.0
+LAST_TWO_FALL = 3.0
+HIGH, CLIFF = 3.0, 8.0  # no day within the first is followed by a fall by the second, as a batch is
+YOUNG = 8.0  # the two weeks before those; a lasting level that vanishes in days is a holiday
 WEEKDAY_DIP = 4.0  # a week earlier, against the days on both sides
 NOTABLE = 10.0  # those days are within it
+LONG_FALL = 20.0  # with a fall at each of these steps, an outbreak of any age has burnt out
+STEPS, STEP_DAYS, STEP_FALL = 3, 3, 1.4
 TAIL_DAYS = 4  # of a run's first days may be the fall's last few cases
 
 
@@ -55,7 +58,7 @@ def faded(cases: Floats, starts: Ints) -> Bools:
 
 @kernel
 def burnt_out(cases: Floats, starts: Ints, stops: Ints) -> Bools:
-    """Whether each run of low days ends a short outbreak that fell step by step."""
+    """Whether each run of low days ends an outbreak that fell step by step."""
     found = np.zeros(starts.size, np.bool_)
     for i in range(starts.size):
         for day in range(starts[i], min(starts[i] + TAIL_DAYS, stops[i]) + 1):
@@ -65,14 +68,33 @@ def burnt_out(cases: Floats, starts: Ints, stops: Ints) -> Bools:
 
 
 @kernel
+def _kept_falling(cases: Floats, day: int) -> bool:
+    later = 0.0
+    for step in range(STEPS + 1):
+        total = 0.0
+        for back in range(step * STEP_DAYS, (step + 1) * STEP_DAYS):
+            total += cases[day - 1 - back]
+        if not total >= STEP_FALL * later:
+            return False
+        later = total
+    return True
+
+
+@kernel
 def _fell_steeply(cases: Floats, day: int) -> bool:
-    peak, after_peak = 0.0, 0.0
+    peak = 0.0
     for near in range(day - PEAK_DAYS, day):
-        if cases[near] >= peak:
-            peak, after_peak = cases[near], cases[near + 1]
+        if cases[near] > peak:
+            peak = cases[near]
     last = cases[day - 1]
-    if not (last * LAST_DAY_FALL <= peak and (last + cases[day - 2]) / 2 * LAST_TWO_FALL <= peak):
+    low = last <= max(peak / LAST_DAY_FALL, HANDFUL)
+    if not (low and (last + cases[day - 2]) / 2 * LAST_TWO_FALL <= peak):
         return False
+    for near in range(day - PEAK_DAYS, day - 1):
+        if cases[near] * HIGH >= peak and not cases[near + 1] * CLIFF > cases[near]:
+            return False
+    if last * LONG_FALL <= peak and _kept_falling(cases, day):
+        return True
     earlier = before_dip = after_dip = 0.0
     for near in range(day - 2 * PEAK_DAYS, day - PEAK_DAYS):
         if cases[near] > 0:
@@ -85,4 +107,4 @@ def _fell_steeply(cases: Floats, day: int) -> bool:
     around = min(before_dip, after_dip)
     dip = cases[day - 7] if cases[day - 7] < cases[day - 8] else cases[day - 8]
     recurs = around * NOTABLE >= peak and not dip * WEEKDAY_DIP > around
-    return after_peak * SHOULDER >= peak and earlier * YOUNG <= peak and not recurs
+    return earlier * YOUNG <= peak and not recurs

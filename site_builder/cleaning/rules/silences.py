@@ -37,6 +37,7 @@ LONGEST_PAUSE = 21  # days between two busy weeks
 BUSY_WEEK = 25.0  # cases
 BUSY_DAYS = 5  # of that week have a case
 STRAY_CASES = 10.0  # after an outbreak's end, which make up for no missed report
+FIRST_RISE = 2  # within three days of the first count, which is then the start of an outbreak
 
 # How outbreaks do not end. Set so that one that dwindles away keeps its zeros.
 PAST_DAYS = 35  # before the silence; must stay within the ledger's margin
@@ -78,7 +79,8 @@ def silent_days(ledger: Ledger, quiet: Bools) -> Bools:
     caught_up = cases[stops] / (lengths + 1)
     after = np.maximum(caught_up, mean_between(cases, stops, stops + 7) * (lengths < 7))
     level = np.fmin(before, after)
-    level[np.isnan(before) & (lengths >= 7)] = 0  # before the first case
+    first = np.flatnonzero(np.isnan(before))  # zeros before the first case
+    level[first[(lengths[first] >= 7) | _starts_low(ledger, starts[first], stops[first])]] = 0
     silent = improbable_zeros(ledger, quiet, starts, stops, level)
     # A few cases missing, and no report that makes up for them: a lull.
     silent &= (
@@ -101,6 +103,14 @@ def silent_days(ledger: Ledger, quiet: Bools) -> Bools:
     return mask
 
 
+def _starts_low(ledger: Ledger, starts: Ints, stops: Ints) -> Bools:
+    """Whether each run opens its series, and an outbreak rises from it."""
+    soon = np.fmax.reduce(ledger.cases[stops[:, None] + np.arange(1, 4)], axis=1)
+    low = ledger.cases[stops] <= np.fmax(soon / FIRST_RISE, np.minimum(soon, STRAY_CASES))
+    opens: Bools = low & ~ledger.inside[starts - 1]
+    return opens
+
+
 def _after_a_decline(cases: Floats, starts: Ints, stops: Ints) -> Bools:
     """Whether a decline leads into each run, and the report that ends it is no catch-up."""
     declined = burnt_out(cases, starts, stops)
@@ -108,7 +118,8 @@ def _after_a_decline(cases: Floats, starts: Ints, stops: Ints) -> Bools:
     declined[long] |= faded(cases, starts[long])
     # A new outbreak starts low, and a stray case is one.
     resumed = np.fmax(cases[stops + 1], cases[stops + 2])
-    return declined & (cases[stops] <= np.fmax(resumed, STRAY_CASES))
+    low = np.minimum(resumed, mean_between(cases, starts - 7, starts) / FIRST_RISE)
+    return declined & (cases[stops] <= np.fmax(low, STRAY_CASES))
 
 
 def ended_abruptly(cases: Floats, starts: Ints, stops: Ints) -> Bools:
