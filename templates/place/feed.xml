@@ -20,7 +20,7 @@
       <rights>{{ reading.source.credit|label }}</rights>
       <summary>
         {% trans date=week.ends|date %}Week to {{ date }}{% endtrans %}.
-        {{ counted[reading.source.measure]|translated }}: {{ week.count|about }}{% if week.activity %}, {{ share_in_words(week.activity, language) }}{% endif %}.
+        {{ counted[reading.source.measure]|translated }}: ≈ {{ week.count|about }}{% if week.activity %}, {{ share_in_words(week.activity, language) }}{% endif %}.
         {% trans state=state(before) %}Before: {{ state }}.{% endtrans %}
       </summary>
     </entry>{% endcall %}

@@ -124,11 +124,8 @@ class Directory:
         return self.by_code.get(place.code.rpartition("-")[0])
 
     def within(self, place: Place) -> list[Place]:
-        """Its states, and whatever else a source lists directly within it."""
-        codes = {code for code in self.by_code if code.startswith(f"{place.code}-")}
-        for reading in place.readings:
-            codes |= {child.place or "" for child in reading.source.children[reading.region.id]}
-        return [self.by_code[code] for code in sorted(codes - {place.code}) if code in self.by_code]
+        """A country's states."""
+        return [each for code, each in self.by_code.items() if code.startswith(f"{place.code}-")]
 
 
 def _in_order(readings: Iterable[Reading]) -> list[Reading]:

@@ -49,6 +49,7 @@ _EXONYMS = {
     "Torino": ("Turin",),
     "Toscana": ("Tuscany", "Toskana"),
     "Venezia": ("Venice", "Venedig"),
+    "EU/EEA": ("Europe", "Europa"),
     "United Kingdom": ("UK", "Great Britain", "Großbritannien"),
     "United States": ("US", "USA"),
 }

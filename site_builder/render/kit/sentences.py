@@ -43,6 +43,9 @@ class Claim(IntEnum):
     RARE = 13
 
 
+_WITH_BUT = {Claim.HIGH_BUT_FALLING, Claim.LOW_BUT_RISING, Claim.LOW_BUT_PROBABLY_RISING}
+
+
 def claim_of(reading: Reading) -> Claim:
     trend, step = spoken_trend(reading), reading.activity and reading.activity.step
     rising = {Trend.GROWING: 0, Trend.LIKELY_GROWING: 1}.get(trend)
@@ -104,9 +107,10 @@ def _sentence(readings: Sequence[Reading], where: str, language: Language) -> st
     ]
     if len(clauses) == 1:
         return f"{capitalised(clauses[0])}."
-    # A comma keeps the clauses apart where they have an "and" of their own.
+    # A comma keeps the clauses apart where they have an "and" or a "but" of their own.
     conjunction = language.listing(["", ""])
-    if len(clauses) == 2 and not any(conjunction in each for each in clauses):
+    plain = not _WITH_BUT.intersection(claim for claim, _step in keys)
+    if len(clauses) == 2 and plain and not any(conjunction in each for each in clauses):
         return f"{capitalised(language.listing(clauses))}."
     parts = {"first": ", ".join(clauses[:-1]), "last": clauses[-1]}
     return capitalised(_("%(first)s, and %(last)s.") % parts)

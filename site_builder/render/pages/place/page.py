@@ -78,7 +78,7 @@ def directory_page(frame: Frame, language: Language) -> Page:
         context={
             "divided": sorted(
                 ((place, _by_name(within, language)) for place, within in nested if within),
-                key=lambda pair: pair[0].archived,
+                key=lambda pair: all(state.archived for state in pair[1]),
             ),
             "followed": [place for place, _within in nested if not place.archived],
             "archived": [place for place, _within in nested if place.archived],
