@@ -3,6 +3,7 @@
 import ctypes
 import os
 import shutil
+import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,6 +13,8 @@ from filelock import FileLock, Timeout
 
 from site_builder.errors import AtlasError, InputError
 from site_builder.progress import note
+from site_builder.sources.fetch import held_files
+from site_builder.sources.fetch.held_files import when_free
 
 # Marks a folder as ours, and lists what we put there. Whatever else it holds is the user's.
 MANIFEST = ".rt-atlas"
@@ -41,9 +44,12 @@ def staged(out: Path) -> Iterator[Path]:
             _keep_users_files(site, draft)
             _swap(draft, site, workshop / "old")
     except OSError as error:
+        advice = "Free some space, check the permissions"
+        if isinstance(error, PermissionError) and held_files.OPEN_FILES_BLOCK:
+            advice = "Close any program that has one of its files open, check the permissions"
         raise AtlasError(
             f"{error.filename or out}: {error.strerror or error}. The site was not written, and "
-            f"{out} is as it was. Free some space, check the permissions, or name another --out."
+            f"{out} is as it was. {advice}, or name another --out."
         ) from None
     if warning := size_warning(site):
         note(f"Warning: {warning}")
@@ -123,9 +129,19 @@ def _workshop(site: Path) -> Iterator[Path]:
 
 def _clear(workshop: Path, site: Path) -> None:
     if (workshop / "old").is_dir() and not site.exists():  # stopped between the two renames
-        (workshop / "old").rename(site)
+        _rename(workshop / "old", site)
     if workshop.exists():
-        shutil.rmtree(workshop)
+        when_free(lambda: _remove(workshop))
+
+
+def _remove(folder: Path) -> None:
+    try:
+        shutil.rmtree(folder)
+    except PermissionError:  # Windows deletes no read-only file, and a .git is full of them
+        for _, entry in _entries(folder):
+            if not (entry.is_symlink() or os.access(entry, os.W_OK)):
+                Path(entry).chmod(stat.S_IRWXU)
+        shutil.rmtree(folder)
 
 
 def _keep_users_files(site: Path, draft: Path) -> None:
@@ -152,10 +168,14 @@ def _keep_users_files(site: Path, draft: Path) -> None:
 
 def _swap(draft: Path, site: Path, aside: Path) -> None:
     if not site.exists():
-        draft.rename(site)
+        _rename(draft, site)
     elif not _exchange(draft, site):
-        site.rename(aside)
-        draft.rename(site)
+        _rename(site, aside)
+        _rename(draft, site)
+
+
+def _rename(folder: Path, target: Path) -> None:
+    when_free(lambda: folder.rename(target))
 
 
 def _exchange(first: Path, second: Path) -> bool:

@@ -1,12 +1,15 @@
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
 from site_builder.errors import AtlasError, InputError
 from site_builder.pipeline import publish
 from site_builder.pipeline.publish import MANIFEST, staged
+from site_builder.sources.fetch import held_files
 
 OLD = {"index.html": "old", "data/old.csv": "old"}
 NEW = {"index.html": "new", "data/new.csv": "new"}
@@ -94,6 +97,46 @@ def test_files_that_the_user_added_are_kept(site):
     build(site, NEW)
     build(site, {"index.html": "third"})
     assert read(site) == {"index.html": "third"} | added
+
+
+def test_read_only_files_are_kept_and_their_old_copies_cleared(site):
+    write(site, {".git/objects/1": "packed"})
+    (site / ".git/objects/1").chmod(0o444)
+    build(site, NEW)
+    assert read(site) == NEW | {".git/objects/1": "packed"}
+    assert list(site.parent.iterdir()) == [site]
+
+
+@pytest.fixture
+def open_file(site, monkeypatch):
+    """A file of the old site, held open. Other systems are made to mind that as Windows does."""
+
+    def rename(folder, target, plain=Path.rename):
+        if folder == site and not file.closed:
+            raise PermissionError(13, "Access is denied", str(folder))
+        return plain(folder, target)
+
+    if sys.platform != "win32":
+        monkeypatch.setattr(held_files, "OPEN_FILES_BLOCK", True)
+        monkeypatch.setattr(publish, "_exchange", lambda *_: False)
+        monkeypatch.setattr(Path, "rename", rename)
+    with (site / "data/old.csv").open("rb") as file:
+        yield file
+
+
+def test_a_build_waits_for_a_file_that_is_open_for_a_moment(site, open_file, monkeypatch):
+    monkeypatch.setattr(time, "sleep", lambda _: open_file.close())
+    build(site, NEW)
+    assert open_file.closed
+    assert read(site) == NEW
+
+
+def test_a_file_that_stays_open_leaves_the_old_site(site, open_file, monkeypatch):
+    monkeypatch.setattr(time, "sleep", lambda _: None)
+    with pytest.raises(AtlasError, match="Close any program"):
+        build(site, NEW)
+    assert read(site) == OLD
+    assert list(site.parent.iterdir()) == [site]
 
 
 def test_a_users_file_is_never_overwritten(site):

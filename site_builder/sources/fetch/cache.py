@@ -16,6 +16,7 @@ from filelock import FileLock
 from platformdirs import user_cache_path
 
 from site_builder.progress import note
+from site_builder.sources.fetch.held_files import when_free
 
 FOLDER = "downloads-v1"
 
@@ -86,7 +87,7 @@ def _replace(path: Path, pieces: list[bytes]) -> None:
             file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
+        when_free(lambda: partial.replace(path))
     finally:
         partial.unlink(missing_ok=True)
 
