@@ -1,6 +1,7 @@
 """``atlas.toml`` as typed settings."""
 
 import re
+import sys
 import tomllib
 from dataclasses import fields, replace
 from datetime import date
@@ -34,6 +35,7 @@ FORMAT_VERSION = 1
 LanguageCode = Literal["en", "de", "it"]
 
 _FOLDERS_OF_THE_SITE = {"data", "static", "figures", "en", "de", "it"}
+_DEVICES_OF_WINDOWS = re.compile(r"con|prn|aux|nul|(com|lpt)[1-9]")
 _TABLE = "table"
 _OPTIONS = [option.name for option in fields(TableOptions)]
 
@@ -46,7 +48,10 @@ def _url(text: str) -> str:
 
 def _beside_config(path: Path, info: ValidationInfo) -> Path:
     folder: Path = (info.context or {}).get("folder", Path())
-    return folder / path.expanduser()
+    file = folder / path.expanduser()
+    if re.search(r"[\b\t\n\f\r]", str(path)) and not file.exists():  # as in "data\new.csv"
+        raise ValueError("a backslash between double quotes is an escape. Use forward slashes")
+    return file
 
 
 def _weights_as_text(value: object) -> object:
@@ -305,6 +310,8 @@ def _source(source_id: str, section: dict[str, Any], path: Path) -> SourceSettin
         )
     if source_id in _FOLDERS_OF_THE_SITE:
         raise InputError(f"{path}, {place}: the site needs that folder itself. Choose another id.")
+    if sys.platform == "win32" and _DEVICES_OF_WINDOWS.fullmatch(source_id):
+        raise InputError(f"{path}, {place}: Windows allows no such folder. Choose another id.")
     feed = feeds().get(str(section.get("kind", _implied_kind(source_id, section))))
     if feed is None:
         given = {"kind": _TABLE} | section

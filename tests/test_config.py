@@ -1,3 +1,4 @@
+import sys
 from datetime import date
 from pathlib import Path
 
@@ -113,4 +114,18 @@ def test_the_repositorys_own_file_opens():
 )
 def test_mistakes_are_named(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
+        load(tmp_path, text)
+
+
+def test_a_windows_path_that_toml_misreads_is_explained(tmp_path):
+    with pytest.raises(InputError, match=r"path: a backslash .* forward slashes"):
+        load(tmp_path, TABLE.replace("a.csv", r"data\new.csv"))
+
+
+def test_the_name_of_a_device_is_refused_as_an_id_on_windows_alone(tmp_path, monkeypatch):
+    text = TABLE.replace("flu", "con")
+    monkeypatch.setattr(sys, "platform", "linux")
+    assert list(load(tmp_path, text).sources) == ["con"]
+    monkeypatch.setattr(sys, "platform", "win32")
+    with pytest.raises(InputError, match="Windows allows no such folder"):
         load(tmp_path, text)
