@@ -16,11 +16,6 @@ from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import parse_frame, read_frame
 from site_builder.sources.table.regions import side_by_side
 
-_DEATHS = frozenset({
-    "deaths", "death", "dead", "died", "todesfalle", "todesfaelle", "todesfall", "tote",
-    "verstorbene", "morti", "deceduti", "decessi",
-})  # fmt: skip
-
 
 @dataclass(frozen=True, eq=False)
 class SurveySeries:
@@ -120,7 +115,8 @@ def _deaths_column(frame: Frame, options: TableOptions) -> str | None:
     named = [
         name
         for name in frame.names
-        if headers.says(name, _DEATHS) and not headers.says(name, headers.RATE | headers.DATE)
+        if headers.says(name, headers.DEATHS)
+        and not headers.says(name, headers.RATE | headers.DATE)
     ]
     other_kind = headers.NEW if options.cumulative else headers.CUMULATIVE
     fitting = [name for name in named if not headers.says(name, other_kind)]
