@@ -7,6 +7,7 @@ from datetime import date
 
 import numpy as np
 
+from site_builder.analysis.counts.repair_notes import switches
 from site_builder.analysis.places.activity import season_start
 from site_builder.analysis.regions.estimates import applicable_methods
 from site_builder.analysis.regions.summary import RegionSummary
@@ -49,6 +50,7 @@ class _Repairs:
     runs: list[tuple[date, date, float | None]]  # with the published count of a single day
     cut: bool
     reasons: list[str]
+    keys: list[str]  # of atlas.toml, each of which would undo it
 
     def periods(self, language: Language) -> str:
         published = f" ({language.gettext('published: %(count)s')})"
@@ -214,7 +216,8 @@ def _repairs(results: Results, region: Region) -> list[_Repairs]:
         runs = [_run(region, first, end - 1) for first, end in edges[::-1][:_MOST_PERIODS].tolist()]
         own_reasons = reasons if kind == Repair.EXCLUDED else []
         days, cut = int((notes == kind).sum()), len(edges) > _MOST_PERIODS
-        listed.append(_Repairs(*WORDING[kind], days, runs, cut, own_reasons))
+        keys = [way.key for way in switches(results.prepared.dataset, region, kind)]
+        listed.append(_Repairs(*WORDING[kind], days, runs, cut, own_reasons, keys))
     return listed
 
 
