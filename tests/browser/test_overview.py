@@ -76,7 +76,7 @@ def test_a_quiet_week_shows_the_burden_and_offers_the_last_wave(visit, real_site
 
 def test_levels_sorting_and_filtering(visit, demo_site):
     page = visit(demo_site, "demo/index.html")
-    regions = regions_of(demo_site).values()
+    regions = [each for each in regions_of(demo_site).values() if each["source"] == "demo"]
     names = page.locator(".places:visible tbody tr:visible th a")
     page.get_by_role("button", name="R", exact=True).last.click()
     districts = [each for each in regions if each["kind"] in ("district", "city") and each["r"]]
