@@ -61,7 +61,9 @@ def note_repairs(dataset: Dataset, prefix: str = "") -> None:
     undone = set()
     for repair, firsts in sorted(where.items()):
         first, (label, explanation) = min(firsts.values()), WORDING[repair]
-        when = f"on {first}" if days[repair] == 1 else f"on {days[repair]:,} days from {first}"
+        zero = dataset.source.day_zero
+        start = first if zero is None else f"day {(first - zero).days}"
+        when = f"on {start}" if days[repair] == 1 else f"on {days[repair]:,} days from {start}"
         ways = {way for place in firsts for way in switches(dataset, place, repair)}
         advice = f" If the zeros are true, use {TRUE_ZEROS}." if TRUE_ZEROS in ways else ""
         if RAW in ways:
@@ -73,6 +75,11 @@ def note_repairs(dataset: Dataset, prefix: str = "") -> None:
             f"{prefix}If the dates are those of onset, use {BY_ONSET}: such counts have no "
             "backlogs and no missed reports."
         )
+
+
+def as_it_stood(dataset: Dataset, day: date) -> Dataset:
+    """A command's table, repaired from what was known on an earlier day."""
+    return repair_source(cut(dataset.source, day), dataset.rules, dataset.assumptions)
 
 
 def note_repairs_on(dataset: Dataset, day: date) -> None:
