@@ -161,7 +161,7 @@ def _charts(results: Results, summary: RegionSummary) -> _Charts:
             "lo": rows[3][1],
             "hi": rows[4][1],
         }
-    data = {
+    data: dict[str, object] = {
         "forecast": table,
         "holidays": {"date": np.datetime_as_string(holidays).tolist()},
         "dates": [day.isoformat() for day in first.whole],
@@ -179,7 +179,8 @@ def _seasons(source: Source, summary: RegionSummary) -> dict[str, float | None] 
     if not (summary.week_cases[known[known > known[-1] - (SEASONS - 1) * _YEAR]] > 0).any():
         return None
     activity = activity_once(source, summary)
-    return {"firstMonth": _season_start(summary), "usualPeak": activity and activity.usual_peak}
+    peak = activity.usual_peak if activity else None
+    return {"firstMonth": _season_start(summary), "usualPeak": peak}
 
 
 def _comparable_from(source: Source, summary: RegionSummary) -> date | None:
