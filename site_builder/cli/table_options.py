@@ -13,6 +13,7 @@ import click
 from site_builder.cli.assumptions import FLAGS, Assumed
 from site_builder.cli.clock import today
 from site_builder.errors import InputError
+from site_builder.progress import note
 from site_builder.sources.table.options import TableOptions, flag_of
 
 if TYPE_CHECKING:
@@ -47,7 +48,18 @@ class TableArguments:
         from site_builder.analysis.counts.repair import repair_source
 
         assumptions = self.assumed.assumptions(self._source.weekly, k)
+        self._mention_unreported()
         return repair_source(self._source, self.assumed.rules(), assumptions)
+
+    def _mention_unreported(self) -> None:
+        source = self._source
+        if not source.by_onset or source.release_dates or self.assumed.incomplete_days is not None:
+            return
+        if any((region.reported[-7:] > 0).any() for region in source.regions):
+            note(
+                "The cases are dated by onset. If more are still to be reported for the last "
+                "days, the latest R is too low: give --report-date-column or --incomplete-days."
+            )
 
 
 def parse_where(pairs: tuple[str, ...], flag: str = "--where") -> dict[str, str]:

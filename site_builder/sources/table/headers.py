@@ -35,6 +35,10 @@ ONSET = _words(
     "krankheitsbeginn erkrankung erkrankt sintomi insorgenza esordio sintomas sintoma fis "
     "symptomes apparition"
 )
+REPORT = _words(
+    "report reported reporting notification notified meldedatum meldetag meldung gemeldet notifica "
+    "segnalazione notificacion reporte declaration signalement notificacao notific"
+)
 CASES = _words(
     "cases case count counts confirmed positive positives infections infected n falle faelle fall "
     "fallzahl fallzahlen anzahl neuinfektionen erkrankungen casi positivi contagi numero casos "
@@ -73,14 +77,19 @@ DEATHS = _words(
     "verstorbene verstorben gestorben morti deceduti decessi fallecidos fallecimientos fallecidas "
     "muertes muertos defunciones decesos deces decedes morts obitos obito mortes mortos"
 )
+POPULATION = _words("population einwohner bevolkerung bevoelkerung popolazione poblacion populacao")
 # Numbers that stand beside cases, and are neither cases nor regions.
-OTHER_MEASURES = DEATHS | _words(
-    "tests tested recovered recoveries discharged hospitalised hospitalized admissions icu "
-    "population lat lon long latitude longitude age id code index unnamed "
-    "genesen genesene einwohner bevolkerung bevoelkerung alter "
-    "tamponi guariti ricoverati popolazione codice "
-    "recuperados curados hospitalizados uci pruebas descartados poblacion edad codigo "
-    "gueris guerisons hospitalises reanimation internados uti testes populacao idade"
+OTHER_MEASURES = (
+    DEATHS
+    | POPULATION
+    | _words(
+        "tests tested recovered recoveries discharged hospitalised hospitalized admissions icu "
+        "lat lon long latitude longitude age id code index unnamed "
+        "genesen genesene alter "
+        "tamponi guariti ricoverati codice "
+        "recuperados curados hospitalizados uci pruebas descartados edad codigo "
+        "gueris guerisons hospitalises reanimation internados uti testes idade"
+    )
 )
 NEUTRAL = _words(
     "value values number reported probable suspected contacts vaccinated hospitalisations "

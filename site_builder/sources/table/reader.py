@@ -8,6 +8,7 @@ from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.model import Region, Source
 from site_builder.sources.table import headers
+from site_builder.sources.table.columns.calendar import with_report_dates
 from site_builder.sources.table.columns.counts import check_meaning
 from site_builder.sources.table.columns.layout import Layout, find_layout
 from site_builder.sources.table.frame import Frame
@@ -51,6 +52,7 @@ class Table:
 def parse_table(data: bytes, where: str, options: TableOptions, today: date) -> Table:
     """Dates after ``today`` that have no cases are left out."""
     frame = parse_frame(data, where, options)
+    options = with_report_dates(frame, options)
     return _read(frame, find_layout(frame, options), options, today, today)
 
 
@@ -61,6 +63,7 @@ def parse_frame(data: bytes, where: str, options: TableOptions) -> Frame:
 
 def read_frame(frame: Frame, options: TableOptions, today: date, seen: date | None = None) -> Table:
     """For those who need real dates. ``seen`` is an earlier day on which the file was as it is."""
+    options = with_report_dates(frame, options)
     layout = find_layout(frame, options)
     if not layout.calendar.is_real and not options.first_date:
         found = "day numbers" if layout.calendar.columns else "no dates"

@@ -9,8 +9,11 @@ from typing import TypeVar
 
 import numpy as np
 
+from site_builder.progress import note
 from site_builder.sources.fetch.download import Downloader, Fetched, has_shrunk, is_url
 from site_builder.sources.model import Source
+from site_builder.sources.table import headers
+from site_builder.sources.table.frame import Frame
 from site_builder.sources.table.grid import load
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import Table, parse_frame, read_frame
@@ -39,7 +42,9 @@ def table_source(
     where, seen = str(location), min(today, as_of or today)
 
     def parse(data: bytes, seen: date = seen) -> tuple[Table, bytes]:
-        return read_frame(parse_frame(data, where, options), options, today, seen), data
+        frame = parse_frame(data, where, options)
+        _mention_populations(frame, options)
+        return read_frame(frame, options, today, seen), data
 
     def is_cut_back(old: tuple[Table, bytes], new: tuple[Table, bytes]) -> bool:
         return options.cuts_back and _is_cut_back(old[0], new[0])
@@ -60,6 +65,17 @@ def table_source(
     if fetched.problem:
         return replace(source, status="stale", problems=(fetched.problem,))
     return source
+
+
+def _mention_populations(frame: Frame, options: TableOptions) -> None:
+    unused = [name for name in frame.names if headers.says_only(name, headers.POPULATION)]
+    if unused and not (
+        options.population_column or options.incidence_column or options.regions_file
+    ):
+        note(
+            f"{frame.grid.where}: {unused[0]!r} is not used. To show cases per 100,000 people, "
+            f'add population_column = "{unused[0]}".'
+        )
 
 
 def _get(location: str, parse: Callable[[bytes], _T], downloader: Downloader) -> Fetched[_T]:

@@ -208,3 +208,12 @@ def test_spellings_are_one_region_unless_their_counts_meet(read):
     assert sums(read(text("date,district,cases", rows))) == {"Hof": 40}
     rows.append((MARCH[2], "Hof", 1))
     assert sums(read(text("date,district,cases", rows))) == {"HOF": 2, "Hof": 39}
+
+
+def test_report_dates_beside_onsets_are_used_unless_a_column_is_named(read, capsys):
+    content = text("Erkrankungsbeginn,Meldedatum", zip(MARCH, MARCH[2:], strict=False))
+    assert read(content, line_list=True).release_dates[-1] == MARCH[-1]
+    assert not read(content, line_list=True, date_column="Erkrankungsbeginn").release_dates
+    assert "'Meldedatum' is not used" in capsys.readouterr().err
+    with pytest.raises(InputError, match=r"both hold dates.*--line-list"):
+        read(content)

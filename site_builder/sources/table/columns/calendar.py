@@ -1,7 +1,7 @@
 """The columns that say when: a date, its parts, both ends of a week, a day's number, or none."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -24,6 +24,7 @@ from site_builder.sources.table.when.dates import (
 _DAY_NUMBER = re.compile(r"(?:(?:day|tag|giorno|d[ií]a|jour|d|j|t) ?)?(-?\d{1,6})(?:[.,]0+)?")
 _UNTIL = re.compile(r" (?:to|bis|al?|au|até) | ?[-–—/] ?")
 _SHORT_DATE = re.compile(r"\d\d?\.?(?:[ ./]?(?:\d\d?|[^\W\d]+)\.?)?")
+_PLAIN = ("date", "datum", "data", "fecha")
 _TIME = headers.DAY | {"t", "time", "zeit", "tempo", "tiempo", "temps"}
 _ROW_NUMBERS = frozenset({"index", "unnamed", "0", "row", "nr"})
 _COUNTS = (
@@ -65,6 +66,30 @@ def find_calendar(frame: Frame, free: list[int], options: TableOptions) -> Calen
     return _in_pieces(frame, column, free, options) or Calendar("date", (column,))
 
 
+def with_report_dates(frame: Frame, options: TableOptions) -> TableOptions:
+    """A line list's latest onsets are not all reported yet, and its report dates say how far."""
+    if not options.line_list or options.report_date_column or options.release_column:
+        return options
+    dated = [name for c, name in enumerate(frame.names) if holds_dates(frame, c, options)]
+    onsets = [name for name in dated if headers.names_onset(name)]
+    reports = [name for name in dated if headers.says(name, headers.REPORT) and name not in onsets]
+    chosen = options.date_column or next((n for n in dated if headers.fold(n) in _PLAIN), None)
+    if len(onsets) != 1 or len(reports) != 1 or (chosen and not headers.names_onset(chosen)):
+        return options
+    if chosen or options.cumulative:
+        note(
+            f"{frame.grid.where}: {reports[0]!r} is not used. With {option('report_date_column')} "
+            "it would make up for the cases that are not reported yet."
+        )
+        return options
+    note(
+        f"{frame.grid.where}: {reports[0]!r} is taken as the day of the report, to make up for "
+        f"the cases that are not reported yet. To do without, name {onsets[0]!r} with "
+        f"{option('date_column')}."
+    )
+    return replace(options, date_column=onsets[0], report_date_column=reports[0])
+
+
 def holds_dates(frame: Frame, column: int, options: TableOptions) -> bool:
     sample = frame.sample(column)
     return 2 * sum(looks_like_date(cell, options.date_format) for cell in sample) > len(sample)
@@ -99,7 +124,7 @@ def _date_column(frame: Frame, free: list[int], dated: list[int], options: Table
     names = frame.names
     named = [c for c in free if headers.names_dates(names[c])]
     days = [c for c in dated if not headers.names_weeks(names[c])]
-    plain = [c for c in named if headers.fold(names[c]) in ("date", "datum", "data", "fecha")]
+    plain = [c for c in named if headers.fold(names[c]) in _PLAIN]
     onset = [c for c in days if options.lists_cases and headers.names_onset(names[c])]
     candidates = [c for c in plain if c in dated] or onset or days or dated or plain or named
     if not candidates and options.week_system:
@@ -107,16 +132,19 @@ def _date_column(frame: Frame, free: list[int], dated: list[int], options: Table
     if len(candidates) == 1:
         if options.line_list and len(days) > 1:
             note(
-                f"{frame.grid.where}: cases are dated by {frame.listing(candidates)}, of "
-                f"{frame.listing(days)}; {option('date_column')} chooses another."
+                f"{frame.grid.where}: cases are dated by {frame.listing(candidates)}. "
+                f"To use another column, name it with {option('date_column')}."
             )
         return candidates[0]
-    found = f"{frame.listing(candidates)} all hold dates" if candidates else "found no dates"
+    every = "both" if len(candidates) == 2 else "all"
+    found = f"{frame.listing(candidates)} {every} hold dates" if candidates else "found no dates"
+    may_list = not options.line_list and any(headers.names_onset(names[c]) for c in candidates)
     among = "" if candidates else f" among {frame.listing(range(len(names)))}"
     releases = [names[c] for c in candidates if headers.names_releases(names[c])]
     raise InputError(
         f"{frame.header_place}: {found}{among}. Name the column with {option('date_column')}."
         + (f" {about_releases(releases[0])}" if releases else "")
+        + (f" If each row is one case, use {option('line_list')}." if may_list else "")
         + ("" if candidates else f" If each row is the next day, use {option('first_date')}.")
     )
 

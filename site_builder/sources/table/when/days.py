@@ -59,7 +59,13 @@ def read_days(frame: Frame, layout: Layout, options: TableOptions) -> tuple[Fram
         day, weekly = numbered_days(frame, calendar, options)
         days = Days(day[:, None], weekly, zero=None if options.first_date else MADE_UP_ZERO)
     if calendar.columns and not days.zero:
-        mention_strays(frame, calendar.columns[0], days.day[:, 0], weekly=days.weekly)
+        mention_strays(
+            frame,
+            calendar.columns[0],
+            days.day[:, 0],
+            weekly=days.weekly,
+            in_order=not options.release_column,
+        )
     if layout.published is None:
         return frame, days
     return frame, replace(days, published=_published(frame, layout.published, days, options))

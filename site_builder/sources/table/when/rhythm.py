@@ -27,10 +27,12 @@ def week_ends(records: Records, date_name: str, where: str, options: TableOption
         )
         return None
     starts = _date_starts_week(date.fromordinal(days[0]), date_name, options)
-    note(
-        f"{where}: the dates are 7 days apart, so these are weekly totals. Each date is taken as "
-        f"its week's {'first' if starts else 'last'} day; {option('week_date')} changes that."
-    )
+    if not options.week_date:
+        note(
+            f"{where}: the dates are 7 days apart, so these are weekly totals. Each date is taken "
+            f"as its week's {'first' if starts else 'last'} day; "
+            f"{option('week_date')} changes that."
+        )
     return records.day + 6 if starts else records.day
 
 

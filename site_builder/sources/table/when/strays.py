@@ -76,8 +76,13 @@ def _swapped(days: Ints) -> Ints:
     )
 
 
-def mention_strays(frame: Frame, column: int, by_row: Ints, *, weekly: bool) -> None:
-    """Warn, and change nothing: a late case may be real."""
+def mention_strays(
+    frame: Frame, column: int, by_row: Ints, *, weekly: bool, in_order: bool = True
+) -> None:
+    """Warn, and change nothing: a late case may be real.
+
+    ``in_order`` is false where the order of the rows says nothing, as with several releases.
+    """
     days, index, rows = np.unique(by_row, return_inverse=True, return_counts=True)
     if days.size < 2 or (not weekly and _mention_many_swapped(frame, days, index)):
         return
@@ -90,7 +95,7 @@ def mention_strays(frame: Frame, column: int, by_row: Ints, *, weekly: bool) -> 
         _warn(frame, column, row, day, f"{lies} {others}", _meant(day, first, last))
     if stray.sum() > _MOST_NAMED:
         note(f"{frame.grid.places(frame.rows[stray][_MOST_NAMED:])}: warning: stray dates too.")
-    for row, meant in list(_out_of_order(by_row, stray))[:_MOST_NAMED]:
+    for row, meant in list(_out_of_order(by_row, stray))[:_MOST_NAMED] if in_order else ():
         _warn(frame, column, row, int(by_row[row]), "out of order with the rows around it", meant)
     gaps = np.diff(days[(days >= first) & (days <= last)], prepend=first)
     if gaps.max() > 365:
