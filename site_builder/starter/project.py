@@ -7,15 +7,13 @@ from importlib.resources import files
 from pathlib import Path
 
 from site_builder.errors import InputError
-from site_builder.sources.catalogue import feeds
-from site_builder.sources.publishers import demo
 from site_builder.starter.origin import Origin
+from site_builder.starter.sample import sample_table
 
 SETTINGS = "atlas.toml"
 WORKFLOW = ".github/workflows/daily.yml"
 
 _SAMPLE = "simulated-cases.csv"
-_SAMPLE_DAYS = 182
 
 
 def create_project(folder: Path, origin: Origin | None, today: date) -> dict[str, bool]:
@@ -23,7 +21,7 @@ def create_project(folder: Path, origin: Origin | None, today: date) -> dict[str
     workflow = _template("daily.yml").replace("@URL@", origin.url if origin else "")
     contents = {
         SETTINGS: _template("atlas.toml").replace("@ATOM_ID@", uuid.uuid4().hex),
-        _SAMPLE: _sample(today),
+        _SAMPLE: sample_table(today),
         WORKFLOW: workflow.replace("@REF@", origin.ref if origin else "HEAD"),
         ".gitignore": _template("gitignore"),
     }
@@ -55,15 +53,3 @@ def _write_new(path: Path, text: str) -> bool:
     except FileExistsError:
         return False
     return True
-
-
-def _sample(today: date) -> str:
-    """The last half year of the demo's regions."""
-    source = demo.simulate(feeds()["demo"], 0, today)
-    country = source.regions[0]
-    rows = [
-        f"{region.date_of(day)},{region.name},{region.reported[day]:.0f}\n"
-        for day in range(country.reported.size)[-_SAMPLE_DAYS:]
-        for region in source.children[country.id]
-    ]
-    return "date,region,cases\n" + "".join(rows)
