@@ -27,13 +27,14 @@ from site_builder.sources.fetch import cache
 from site_builder.sources.fetch.transfer import Client
 from tests.docs.pages import ROOT, blocks
 
+_EXAMPLES = ROOT / "docs" / "examples"
 # A single job keeps a build in this process, where it cannot download.
 _ADDED_FLAGS = {"build": ["--jobs", "1"], "serve": ["--port", "0"]}
 _UNCHECKED_LANGUAGES = {"bash", "console", "py"}
 
 
 def run_examples(page, folder):
-    shutil.copytree(ROOT / "docs" / "examples", folder)
+    shutil.copytree(_EXAMPLES, folder)
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
         patch.setattr(cache, "user_cache_path", lambda *_, **__: folder / ".cache")
@@ -71,7 +72,7 @@ def _run_blocks(page):
 def _run_line(line, where):
     program, *arguments = shlex.split(line, comments=True) or [""]
     if program == "cd":
-        os.chdir(*arguments)
+        _enter(*arguments)
     if Path(program).name != "rt-atlas":
         return ""
     end = next((at for at, word in enumerate(arguments) if word in ("|", ">")), len(arguments))
@@ -81,6 +82,14 @@ def _run_line(line, where):
     if arguments[end : end + 1] == [">"]:
         Path(arguments[end + 1]).write_bytes(result.stdout_bytes)
     return result.output
+
+
+def _enter(folder):
+    """The reader takes the example tables along."""
+    os.chdir(folder)
+    for table in _EXAMPLES.glob("*.csv"):
+        if not Path(table.name).exists():
+            shutil.copy(table, table.name)
 
 
 def _expect(shown, printed, where):
