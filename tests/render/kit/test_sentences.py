@@ -49,7 +49,7 @@ def said(readings, code="en"):
     [
         ("en", "In Bavaria, RSV is rising and influenza is at a moderate level."),
         ("de", "RSV nimmt in Bayern zu und Influenza liegt auf mittlerem Niveau."),
-        ("it", "In Baviera l’RSV è in aumento e l’influenza è a un livello moderato."),
+        ("it", "In Baviera il VRS è in aumento e l’influenza è a un livello moderato."),
     ],
 )
 def test_the_news_comes_first(code, sentence):
