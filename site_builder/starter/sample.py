@@ -23,8 +23,8 @@ def sample_table(today: date) -> str:
     rng = np.random.default_rng(0)
     expected = np.c_[people] * seasonal_rates(_WINTER, _SIZES, len(people), days, rng)
     cases = report(expected, rng, _WEEKDAYS, noise=0.05)
-    return "date,region,cases,population\n" + "".join(
-        f"{monday + timedelta(day)},{name},{cases[row, day]:.0f},{people[row]}\n"
+    return "date,region,cases\n" + "".join(
+        f"{monday + timedelta(day)},{name},{cases[row, day]:.0f}\n"
         for day in range(days)
         for row, name in enumerate(REGIONS)
     )
