@@ -29,7 +29,7 @@ def test_a_frame_and_a_path_give_what_the_command_writes(tmp_path):
     for table in (frame, file):
         found = estimate(table, generation_time=[0.2, 0.8], out=tmp_path / "r.csv", **options)
         assert_frame_equal(found, expected, rtol=1e-5, check_dtype=False)
-        assert (tmp_path / "r.csv").read_text() == text
+        assert (tmp_path / "r.csv").read_text("utf-8") == text
 
 
 @pytest.mark.parametrize(

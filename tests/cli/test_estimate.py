@@ -139,7 +139,7 @@ def test_too_little_gives_empty_cells_and_says_why(cases):
 def test_a_seed_repeats_and_out_takes_the_place_of_standard_output(tmp_path):
     flags = ("--method", "bootstrap", "--seed")
     assert run(csv(), *flags, "1", "--out", tmp_path / "r.csv").stdout == ""
-    written = (tmp_path / "r.csv").read_text()
+    written = (tmp_path / "r.csv").read_text("utf-8")
     assert run(csv(), *flags, "1").stdout == written != run(csv(), *flags, "2").stdout
 
 
@@ -276,7 +276,7 @@ def test_releases_give_the_reported_and_the_completed_counts(tmp_path):
     assert last.nowcast_lo <= last.cases == last.nowcast <= last.nowcast_hi
     assert last.nowcast == pytest.approx(200, rel=0.05)
     assert "a nowcast completes" in result.stderr
-    assert 'class="completed"' in (tmp_path / "r.html").read_text()
+    assert 'class="completed"' in (tmp_path / "r.html").read_text("utf-8")
     assert "reported" not in rows(run(csv()))
     then = rows(run(text, "--report-date-column", "known", "--as-of", "2024-03-01"))
     assert then.reported.tolist()[-3:] == [200, 160, 100]

@@ -84,7 +84,7 @@ def test_made_up_dates_are_shown_as_day_numbers(monkeypatch, tmp_path):
     result = CliRunner().invoke(main, flags, input=text)
     assert result.stdout.startswith("day,cases,")
     assert result.stdout.splitlines()[-1].startswith("50,")
-    page = (tmp_path / "r.html").read_text()
+    page = (tmp_path / "r.html").read_text("utf-8")
     assert all(words in page for words in ("up to day 50", "on day 21", ">Day 40<"))
     assert not re.search("2021|Jan|Feb", page)
 
@@ -131,8 +131,8 @@ def test_many_long_series_stay_small_enough_to_mail(plot):
 def test_the_page_never_takes_the_place_of_the_table(tmp_path):
     file = tmp_path / "cases.html"
     table(a=RISING).to_csv(file, index=False)
-    before = file.read_text()
+    before = file.read_text("utf-8")
     for target, message in ((file, "the table itself"), (tmp_path / "no" / "r.html", "another")):
         result = CliRunner().invoke(main, ["estimate", str(file), "--plot", str(target)])
         assert (result.exit_code, message in result.stderr) == (2, True)
-    assert file.read_text() == before
+    assert file.read_text("utf-8") == before

@@ -109,17 +109,16 @@ def test_read_only_files_are_kept_and_their_old_copies_cleared(site):
 
 @pytest.fixture
 def open_file(site, monkeypatch):
-    """A file of the old site, held open. Other systems are made to mind that as Windows does."""
+    """A file of the old site, held open. Every system is made to mind that as Windows does."""
 
     def rename(folder, target, plain=Path.rename):
         if folder == site and not file.closed:
             raise PermissionError(13, "Access is denied", str(folder))
         return plain(folder, target)
 
-    if sys.platform != "win32":
-        monkeypatch.setattr(held_files, "OPEN_FILES_BLOCK", True)
-        monkeypatch.setattr(publish, "_exchange", lambda *_: False)
-        monkeypatch.setattr(Path, "rename", rename)
+    monkeypatch.setattr(held_files, "OPEN_FILES_BLOCK", True)
+    monkeypatch.setattr(publish, "_exchange", lambda *_: False)
+    monkeypatch.setattr(Path, "rename", rename)
     with (site / "data/old.csv").open("rb") as file:
         yield file
 

@@ -202,7 +202,7 @@ def from_mirror(mirror, pattern, key, regions):
 
 
 def test_the_united_states_have_three_insets(mirror):
-    names = next(mirror.glob("cdcepi/*/9246*/auxiliary-data/locations.csv")).read_text()
+    names = next(mirror.glob("cdcepi/*/9246*/auxiliary-data/locations.csv")).read_text("utf-8")
     states = [
         (row["location_name"], f"us-{row['abbreviation'].lower()}")
         for row in csv.DictReader(names.splitlines())
@@ -220,7 +220,7 @@ def test_the_united_states_have_three_insets(mirror):
 
 @pytest.mark.parametrize("key", ["ADMIN", "SOVEREIGNT"])
 def test_europe_is_framed_on_europe(mirror, key):
-    counts = next(mirror.glob("EU-ECDC/*/main/data/activityFluTypeSubtype.csv")).read_text()
+    counts = next(mirror.glob("EU-ECDC/*/main/data/activityFluTypeSubtype.csv")).read_text("utf-8")
     names = {row["countryname"] for row in csv.DictReader(counts.splitlines())} - {"EU/EEA"}
     pattern = "martynafford/*/*/110m/cultural/*.json"
     drawing = from_mirror(mirror, pattern, key, [(name, None) for name in sorted(names)])
