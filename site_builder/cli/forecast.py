@@ -12,6 +12,8 @@ from site_builder.errors import InputError
 from site_builder.progress import note
 
 if TYPE_CHECKING:
+    from site_builder.analysis.model import Dataset
+    from site_builder.arrays import Floats
     from site_builder.sources.model import Source
 
 _MOST_NAMED = 5
@@ -64,6 +66,8 @@ def command(table: TableArguments, method: str, as_of: Sequence[datetime], k: st
         note_completed(dataset)
     made = forecasts_on(dataset, FORECASTERS[method], references, table.seed)
     _explain_gaps(made, source, method)
+    if FORECASTERS[method] != BASELINE:  # which uses the published counts
+        made = _without_spikes(dataset, made, as_of=bool(references))
     rows = (
         row
         for reference, by_place in made.items()
@@ -113,6 +117,35 @@ def _explain_gaps(made: Mapping[date, Mapping[str, object]], source: "Source", m
         names = _listed([name for place, name in places.items() if place in left_out])
         when = dates[0] if len(dates) == 1 else f"one or more of {_listed(dates)}"
         note(f"No forecast from {when} for {names}: {reason}.")
+
+
+def _without_spikes(
+    dataset: "Dataset", made: Mapping[date, Mapping[str, "Floats"]], *, as_of: bool
+) -> dict[date, dict[str, "Floats"]]:
+    """Note the repairs, and drop the forecasts that take a possible surge for a backlog."""
+    from site_builder.analysis.counts.repair import ends_on_a_spike
+    from site_builder.analysis.counts.repair_notes import as_it_stood, in_places, note_repairs
+
+    reason = (
+        "the counts end on a spike. If it is real, use --raw; if it is a backlog, give an "
+        "--as-of before it."
+    )
+    made = {day: by_place for day, by_place in made.items() if by_place}
+    kept, notes = {}, []
+    for day, by_place in made.items():
+        then = as_it_stood(dataset, day) if as_of else dataset
+        if day == max(made):
+            note_repairs(then, f"As of {day}: " if as_of else "")
+        spikes = [each for each in then.source.places if ends_on_a_spike(then, each.id)]
+        doubted = {each.id for each in spikes}
+        kept[day] = {key: each for key, each in by_place.items() if key not in doubted}
+        if spikes:
+            notes.append(f"No forecast from {day}{in_places(spikes)}: {reason}")
+    if not any(kept.values()):
+        raise InputError(notes[-1])
+    for line in notes:
+        note(line)
+    return kept
 
 
 def _listed(items: Sequence[str]) -> str:

@@ -60,7 +60,7 @@ def test_as_of_equals_a_table_that_ends_then(method):
     flags = [part for each in (*dates[::-1], dates[0]) for part in ("--as-of", each)]
     together, _ = run(table(regions), "--method", method, *flags)
     apart = [row for each in dates for row in run(table(regions, each), "--method", method)[0]]
-    assert len(together) >= 4 * 4 * 46
+    assert len(together) >= (4 * 4 - 2) * 46  # two end on a spike
     assert together == apart
 
 

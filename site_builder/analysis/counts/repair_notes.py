@@ -82,12 +82,6 @@ def as_it_stood(dataset: Dataset, day: date) -> Dataset:
     return repair_source(cut(dataset.source, day), dataset.rules, dataset.assumptions)
 
 
-def note_repairs_on(dataset: Dataset, day: date) -> None:
-    """The same for the table as it stood on an earlier day."""
-    then = repair_source(cut(dataset.source, day), dataset.rules, dataset.assumptions)
-    note_repairs(then, f"As of {day}: ")
-
-
 def in_places(places: Sequence[Region]) -> str:
     """Name some regions; a table without regions has nothing to name."""
     names = ", ".join(place.name for place in places[:_MOST_NAMED])

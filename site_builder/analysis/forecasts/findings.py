@@ -7,6 +7,7 @@ from itertools import compress
 
 import numpy as np
 
+from site_builder.analysis.counts.repair import ends_on_a_spike
 from site_builder.analysis.forecasts.backtest import (
     Known,
     atlas_by_week,
@@ -80,10 +81,15 @@ def analyse(dataset: Dataset, seed: int) -> Forecasts:
         for each in forecasters_for(dataset)
     }
     past = chosen[wanted]
+    # A forecast that takes a possible surge for a backlog is scored later, but not published.
+    spikes = np.array([ends_on_a_spike(dataset, place.id) for place in weeks.places])
+    latest = {name: each[~past] for name, each in made.items()}
+    for quantiles in latest.values():
+        quantiles[spikes] = np.nan
     return Forecasts(
         dataset.source,
         weeks.references[-1],
-        {name: _by_place(weeks.places, quantiles[~past]) for name, quantiles in made.items()},
+        {name: _by_place(weeks.places, quantiles) for name, quantiles in latest.items()},
         records,
         scoreboard(weeks, {name: each[past] for name, each in made.items()}, chosen, counts),
     )

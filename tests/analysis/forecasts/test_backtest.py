@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from site_builder.analysis.counts.repair import ends_on_a_spike
 from site_builder.analysis.forecasts.backtest import forecast, look_back, weeks_until
 from site_builder.analysis.forecasts.findings import FORECAST_COLUMNS, analyse
 from site_builder.analysis.forecasts.scoreboard import SCORE_COLUMNS, sample, scorable
@@ -27,16 +28,17 @@ def test_a_backtest_forecast_equals_the_one_from_data_cut_at_its_date(incomplete
     data = dataset(whole, 0.3, incomplete_days)
     weeks, made = backtest(data, day(118), list(FORECASTERS.values()))
     for reference in (62, 90, 111):  # during the silence, on the backlog, and with the late region
-        then = analyse(
-            dataset(cut(whole, day(reference + incomplete_days)), 0.3, incomplete_days), 5
-        )
+        known = dataset(cut(whole, day(reference + incomplete_days)), 0.3, incomplete_days)
+        then = analyse(known, 5)
+        withheld = {place.id for place in known.source.places if ends_on_a_spike(known, place.id)}
+        assert bool(withheld) == (reference == 90)
         assert then.reference_date == day(reference)
         assert list(then.latest) == list(FORECASTERS)
         for name, by_place in then.latest.items():
             past = made[name][:, weeks.references.index(day(reference))]
             expected = {p.id: q for p, q in zip(whole.places, past, strict=True) if q[0, 0] >= 0}
-            assert len(by_place) >= 5
-            assert by_place.keys() == expected.keys()
+            assert len(expected) >= 5
+            assert by_place.keys() == expected.keys() - withheld
             for place, quantiles in by_place.items():
                 assert_array_equal(quantiles, expected[place])
 
