@@ -5,8 +5,9 @@ give the quantiles, and a running check on their coverage corrects the width.
 """
 
 import math
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -15,20 +16,13 @@ from numpy.typing import ArrayLike
 from site_builder.arrays import Bools, Floats, Ints, as_daily_counts
 from site_builder.errors import InputError
 from site_builder.forecast.calibration import CHECKED_SHARE, ErrorShapes, Widening, as_one_week
-from site_builder.forecast.days_off import DAYS_AFTER, DAYS_BEFORE, days_off, weeks_after_christmas
-from site_builder.forecast.predictors import (
-    USUAL_ERROR,
-    Term,
-    error_terms,
-    holiday_terms,
-    season_terms,
-    trend_terms,
-)
-from site_builder.forecast.quantiles import HORIZONS, interval, no_forecast
+from site_builder.forecast.days_off import DAYS_AFTER, DAYS_BEFORE
+from site_builder.forecast.design import Design, designs, priors
+from site_builder.forecast.history import History
+from site_builder.forecast.predictors import USUAL_ERROR, record_terms
+from site_builder.forecast.quantiles import interval, no_forecast
 from site_builder.forecast.regression import RunningRegression
-from site_builder.forecast.season import Season
 from site_builder.forecast.signals import DAYS_NEEDED, OFFSET, Signal, log_total, signals
-from site_builder.forecast.standing import Standing, standing
 from site_builder.forecast.totals import reported_totals
 
 _GROWTH_KEPT_PER_WEEK = 0.99
@@ -62,7 +56,6 @@ def atlas_forecast(cases: ArrayLike) -> Floats:
         a series of under a week, or with no count in its last 21 days.
     """
     table, single = _as_table(cases)
-    forecaster, quantiles = AtlasForecaster(len(table)), no_forecast(len(table))
     days = table.shape[1]
     to_whole_weeks = 7 * math.ceil(days / 7) - days
     padded = np.pad(table, ((0, 0), (DAYS_NEEDED - 7 + to_whole_weeks, 0)), constant_values=np.nan)
@@ -75,9 +68,10 @@ def atlas_forecast(cases: ArrayLike) -> Floats:
             for days, own in zip(windows, totals, strict=True)
         ]
     )
-    no_holidays = np.zeros((len(table), DAYS_BEFORE + DAYS_AFTER), np.bool_)
-    for week in range(totals.shape[1]):
-        quantiles = forecaster.next_week(Week(found[:, week], totals[:, : week + 1], no_holidays))
+    weeks = totals.shape[1]
+    no_holidays = np.zeros((len(table), 7 * weeks + DAYS_BEFORE + DAYS_AFTER), np.bool_)
+    history = History(found, totals[None], np.zeros(weeks, np.int64), no_holidays, [None] * weeks)
+    quantiles = deque(replay(history), maxlen=1).pop()
     return quantiles[0] if single else quantiles
 
 
@@ -94,40 +88,21 @@ def _as_table(cases: ArrayLike) -> tuple[Floats, bool]:
     return np.array([as_daily_counts(row) for row in np.atleast_2d(table)]), table.ndim == 1
 
 
-@dataclass(frozen=True, eq=False)
-class Week:
-    """What is known on a forecast's date, with a row per region."""
-
-    signals: Floats
-    totals: Floats  # of every week so far, the one just ended last
-    holidays: Bools  # the working days lost, from ``DAYS_BEFORE`` to ``DAYS_AFTER``
-    reference: date | None = None
-
-
-class AtlasForecaster:
-    """Is shown a source one week after the other, so it cannot know what comes later."""
-
-    def __init__(self, regions: int, dips_on_holidays: bool = True) -> None:
-        self._horizons = [_Horizon(horizon, regions, dips_on_holidays) for horizon in HORIZONS]
-
-    def next_week(self, week: Week) -> Floats:
-        """Learn from the totals that have become known, and forecast the next two weeks."""
-        quantiles = no_forecast(len(week.signals))
-        regions = np.flatnonzero(np.isfinite(week.signals[:, Signal.LEVEL]))
-        own = Week(
-            week.signals[regions], week.totals[regions], week.holidays[regions], week.reference
-        )
-        behind = np.rint(own.signals[:, Signal.DAYS_BEHIND] / 7).astype(np.int64)
-        season = Season(own.totals, own.signals[:, Signal.LEVEL], behind)
-        among_peers = standing(own.totals)
-        for index, horizon in enumerate(self._horizons):
-            horizon.learn(week.totals)
+def replay(history: History, dips_on_holidays: bool = True) -> Iterator[Floats]:
+    """Each week, learn from the totals that have become known, and forecast the next two weeks."""
+    regions = len(history.signals)
+    horizons: list[_Horizon] = []
+    for week, of_week in enumerate(designs(history, dips_on_holidays)):
+        horizons = horizons or [_Horizon(design, regions) for design in of_week]
+        quantiles = no_forecast(regions)
+        for index, (horizon, design) in enumerate(zip(horizons, of_week, strict=True)):
+            horizon.learn(history.known_in(week))
             if index:
                 # A later week's outcomes come later. On its own it would lag behind an outbreak,
                 # and take back the first week's rise.
-                horizon.growth.assume(self._horizons[0].growth.coefficients)
-            quantiles[regions, index] = horizon.forecast(regions, own, season, among_peers)
-        return quantiles
+                horizon.growth.assume(horizons[0].growth.coefficients)
+            quantiles[design.regions, index] = horizon.forecast(design, week)
+        yield quantiles
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +119,8 @@ class _Issued:
     quantiles: Floats
 
     def only(self, chosen: Bools) -> "_Issued":
-        return _Issued(*(values[chosen] for values in vars(self).values()))
+        rows = chosen.nonzero()[0]
+        return _Issued(*(values.take(rows, axis=0) for values in vars(self).values()))
 
     def joined(self, other: "_Issued") -> "_Issued":
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
@@ -152,45 +128,35 @@ class _Issued:
 
 
 class _Horizon:
-    def __init__(self, weeks: int, regions: int, dips_on_holidays: bool) -> None:
-        self._weeks = weeks
+    def __init__(self, first: Design, regions: int) -> None:
+        self._weeks = weeks = first.horizon
         self._past_error = np.full(regions, USUAL_ERROR[weeks])
         self._shapes = ErrorShapes()
         self._widening = Widening(regions)
         self._waiting: _Issued | None = None
-        # The terms of no region at all still say what is assumed of each.
-        signals, totals, none = np.empty((0, len(Signal))), np.empty((0, 1)), np.empty(0)
-        off = days_off(np.empty((0, 0), np.bool_), none.astype(np.int64), weeks)
-        terms = [
-            *trend_terms(signals, standing(totals), weeks),
-            *season_terms(signals, Season(totals, none, none.astype(np.int64)), none, 0, weeks),
-            *holiday_terms(signals, off, weeks, dips_on_holidays),
-        ]
-        prior, prior_sd = _assumed(terms)
+        prior, prior_sd = np.transpose(first.growth_priors)
         leeway = 1.0 if weeks == 1 else _LATER_PRIOR_SD
         self.growth = RunningRegression(
             prior, leeway * prior_sd, _GROWTH_KEPT_PER_WEEK, _SHARED_ERROR
         )
-        prior, prior_sd = _assumed(error_terms(signals, none, none, off, weeks))
+        # The terms of no region at all still say what is assumed of each.
+        of_record = record_terms(first.signals[:, :0], np.empty(0), np.empty(0), weeks)
+        prior, prior_sd = np.transpose(first.error_priors + priors(of_record))
         self._error = RunningRegression(prior, prior_sd, _ERROR_KEPT_PER_WEEK)
 
-    def forecast(self, regions: Ints, week: Week, season: Season, among_peers: Standing) -> Floats:
-        signals, ahead = week.signals, self._weeks
-        level = signals[:, Signal.LEVEL]
-        off = days_off(week.holidays, signals[:, Signal.DAYS_BEHIND].astype(np.int64), ahead)
-        recent = _matrix(trend_terms(signals, among_peers, ahead))
-        trend = (recent * self.growth.coefficients[: recent.shape[1]]).sum(axis=1)
-        after_christmas = weeks_after_christmas(week.reference, ahead)
-        calendar = season_terms(signals, season, trend, after_christmas, ahead)
-        for_growth = np.hstack((recent, _matrix(calendar + holiday_terms(signals, off, ahead))))
+    def forecast(self, design: Design, week: int) -> Floats:
+        regions, signals, ahead = design.regions, design.signals, self._weeks
+        level = signals[Signal.LEVEL]
+        for_growth = design.for_growth(trend=self.growth.predict(design.of_trend))
         change = self.growth.predict(for_growth)
-        for_error = _matrix(error_terms(signals, self._past_error[regions], change, off, ahead))
-        largest = _LARGEST_ERROR * np.sqrt(ahead + signals[:, Signal.BEHIND])
+        of_record = record_terms(signals, self._past_error[regions], change, ahead)
+        for_error = np.column_stack((design.of_error, *(term.values for term in of_record)))
+        largest = _LARGEST_ERROR * np.sqrt(ahead + signals[Signal.BEHIND])
         typical = 1 / np.hypot(np.exp(-self._error.predict(for_error)), 1 / largest)
         width = typical * self._widening.factor(regions)
         ratios = _ratio(width[:, None] * self._shapes.quantiles(level))
         quantiles: Floats = np.maximum(np.exp(level + change)[:, None] * ratios - OFFSET, 0)
-        target = np.full(regions.size, week.totals.shape[1] - 1 + ahead)
+        target = np.full(regions.size, week + ahead)
         issued = _Issued(regions, target, level, for_growth, for_error, change, typical, quantiles)
         self._waiting = self._waiting.joined(issued) if self._waiting else issued
         return quantiles
@@ -202,7 +168,8 @@ class _Horizon:
             return
         outcomes = totals[waiting.regions, np.minimum(waiting.target, latest)]
         known = (waiting.target <= latest) & (outcomes >= 0)
-        self._waiting = waiting.only(~known & (waiting.target > latest - _MOST_WEEKS_LATE))
+        still_open = ~known & (waiting.target > latest - _MOST_WEEKS_LATE)
+        self._waiting = waiting.only(still_open) if still_open.any() else None
         if not known.any():
             return
         issued, observed = waiting.only(known), outcomes[known]
@@ -238,18 +205,11 @@ def _error(log_ratio: Floats) -> Floats:
 
 
 def _ratio(error: Floats) -> Floats:
-    return np.asarray((1 + np.abs(error) / 2) ** (2 * np.sign(error)))
+    factor = (1 + np.abs(error) / 2) ** 2
+    return np.where(error < 0, 1 / factor, factor)
 
 
 def _weight(level: Floats, half_at: float) -> Floats:
     """From about 0 for a week without cases to 1 for one with many."""
     cases: Floats = np.maximum(np.exp(level) - OFFSET, 0.1)
     return cases / (cases + half_at)
-
-
-def _assumed(terms: list[Term]) -> tuple[Floats, Floats]:
-    return np.array([term.prior for term in terms]), np.array([term.prior_sd for term in terms])
-
-
-def _matrix(terms: list[Term]) -> Floats:
-    return np.array([term.values for term in terms]).T

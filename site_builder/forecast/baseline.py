@@ -23,33 +23,35 @@ def baseline(totals: Floats) -> Floats:
     if changes.size == 0 or (behind := totals.size - 1 - known[-1]) > _MOST_WEEKS_BEHIND:
         return no_forecast()
     steps = np.sort(np.concatenate((changes, -changes)))
-    below = np.array([_lower_quantiles(steps, other) for other in (np.zeros(1), steps)])
+    below = np.array(
+        [_lower_quantiles(other, steps, LEVELS[:MEDIAN]) for other in (np.zeros(1), steps)]
+    )
     # Weeks that are yet to be reported are further steps of the same random walk.
     below *= np.sqrt(1 + behind / np.array(HORIZONS))[:, None]
     spread = np.hstack((below, np.zeros((len(HORIZONS), 1)), -below[:, ::-1]))
     return np.asarray(np.maximum(totals[known[-1]] + spread, 0.0))
 
 
-def _lower_quantiles(first: Floats, second: Floats) -> list[float]:
-    """The quantiles below the median of all sums of one value from each sorted array."""
-    return [_quantile_of_sums(first, second, level) for level in LEVELS[:MEDIAN].tolist()]
-
-
 @kernel
-def _quantile_of_sums(first: Floats, second: Floats, level: float) -> float:
-    """Find it by bisection, since listing the sums takes the square of the weeks."""
-    position = level * (first.size * second.size - 1)
-    rank = int(position)
-    low, high = first[0] + second[0], first[-1] + second[-1]
-    while low < high:
-        middle = (low + high) / 2
-        count, below, above = _split(first, second, middle if middle < high else low)
-        if count > rank:
-            high = below
-        else:
-            low = above
-    count, _, above = _split(first, second, low)
-    return float(low if count > rank + 1 else low + (position - rank) * (above - low))
+def _lower_quantiles(first: Floats, second: Floats, levels: Floats) -> Floats:
+    """Rising quantiles, below the median of 0, of all sums of one value from each sorted array.
+
+    They are found by bisection, since listing the sums takes the square of the weeks.
+    """
+    quantiles, low = np.empty(levels.size), first[0] + second[0]
+    for index, level in enumerate(levels):
+        position = level * (first.size * second.size - 1)
+        rank, high = int(position), 0.0
+        while low < high:
+            middle = (low + high) / 2
+            count, below, above = _split(first, second, middle if middle < high else low)
+            if count > rank:
+                high = below
+            else:
+                low = above
+        count, _, above = _split(first, second, low)
+        quantiles[index] = low if count > rank + 1 else low + (position - rank) * (above - low)
+    return quantiles
 
 
 @kernel

@@ -42,15 +42,14 @@ class ErrorShapes:
         bins = np.searchsorted(_EDGES[1:-1], errors)
         shares = as_one_week(_nearness(level) * weights[:, None])
         self._seen *= _SHAPE_KEPT_PER_WEEK
-        for seen, share in zip(self._seen, shares.T, strict=True):
-            seen += np.bincount(bins, share, seen.size)
+        np.add.at(self._seen.T, bins, shares)
 
     def quantiles(self, level: Floats) -> Floats:
         """A row of quantiles for each logarithm of a weekly total."""
         assumed = np.maximum(_ENOUGH_ERRORS - self._seen.sum(axis=1), _PRIOR_ERRORS)
         below = np.cumsum(self._seen + assumed[:, None] * self._prior, axis=1)
         shapes = [np.interp(LEVELS, shape / shape[-1], _EDGES[1:]) for shape in below]
-        return np.asarray((_nearness(level)[..., None] * shapes).sum(axis=1))
+        return np.asarray(np.einsum("rs,sq->rq", _nearness(level), shapes))
 
 
 class Widening:
@@ -76,4 +75,5 @@ class Widening:
 
 def _nearness(level: Floats) -> Floats:
     """Share each region out between the two nearest ``_SIZES``."""
-    return np.column_stack([np.interp(level, _SIZES, unit) for unit in np.eye(_SIZES.size)])
+    ranks = np.arange(float(_SIZES.size))
+    return np.asarray(np.maximum(1 - np.abs(np.interp(level, _SIZES, ranks)[:, None] - ranks), 0))

@@ -35,7 +35,10 @@ class RunningRegression:
         self._prior, self._solved = prior, None
 
     def predict(self, predictors: Floats) -> Floats:
-        return np.asarray((predictors * self.coefficients).sum(axis=1))
+        """From a row of predictors each. Any that are missing at its end count as 0."""
+        return np.asarray(
+            np.einsum("rt,t->r", predictors, self.coefficients[: predictors.shape[1]])
+        )
 
     def add_week(self, predictors: Floats, response: Floats, precision: Floats) -> None:
         weighted = predictors.T * precision
@@ -45,7 +48,7 @@ class RunningRegression:
             total, sums = precision.sum(), weighted.sum(axis=1)
             others = self._shared * (total**2 / (precision**2).sum() - 1)
             discount = sums * others / (1 + others) / total
-            gram -= np.outer(discount, sums)
+            gram -= discount[:, None] * sums
             moment -= discount * (precision @ response)
         self._gram = self._kept * self._gram + gram
         self._moment = self._kept * self._moment + moment

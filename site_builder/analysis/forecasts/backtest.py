@@ -6,6 +6,7 @@ The latest forecast is the last of them, so it and the backtest cannot differ in
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +18,11 @@ from site_builder.analysis.holidays import holiday_dates
 from site_builder.analysis.model import Dataset
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.forecast import renewal_paths
-from site_builder.forecast.atlas import AtlasForecaster, Week
+from site_builder.forecast.atlas import replay
 from site_builder.forecast.baseline import baseline
 from site_builder.forecast.days_off import DAYS_AFTER, DAYS_BEFORE
 from site_builder.forecast.forecasters import ATLAS, BASELINE, FORECASTERS, Forecaster
+from site_builder.forecast.history import History
 from site_builder.forecast.quantiles import HORIZONS, LEVELS, no_forecast
 from site_builder.forecast.signals import (
     DAYS_NEEDED,
@@ -35,6 +37,7 @@ from site_builder.rt.model import Assumptions
 from site_builder.sources.model import Region
 
 _DRAWS = 300
+_SIMULATED_TOGETHER = 256  # forecasts; this bounds the memory, and changes no result
 _UNSETTLED = 0.05  # of a total; with more than this still to come, it is no outcome yet
 
 
@@ -184,50 +187,57 @@ def forecast(known: Known, forecaster: Forecaster, seed: int) -> Floats:
         for week, quantiles in enumerate(atlas_by_week(known)):
             made[columns == week] = quantiles[rows[columns == week]]
         return made
-
-    def make(index: int) -> Floats:
-        row, week = rows[index], columns[index]
-        if forecaster == BASELINE:
-            return baseline(known.reported[known.version[week], row, : week + 1])
-        names = forecaster.id, weeks.places[row].id, weeks.references[week].isoformat()
-        assumptions = weeks.dataset.assumptions
-        return _simulated(forecaster.id, known.recent[index], assumptions, seed_for(seed, *names))
-
     # The zeros of a region that has stopped reporting are no ground for any forecast.
-    for index in np.flatnonzero(days_behind(known.recent) <= MOST_DAYS_BEHIND).tolist():
-        made[index] = make(index)
+    reporting = np.flatnonzero(days_behind(known.recent) <= MOST_DAYS_BEHIND)
+    if forecaster == BASELINE:
+        for index, row, week in zip(reporting, rows[reporting], columns[reporting], strict=True):
+            made[index] = baseline(known.reported[known.version[week], row, : week + 1])
+        return made
+    for first in range(0, reporting.size, _SIMULATED_TOGETHER):
+        batch = reporting[first : first + _SIMULATED_TOGETHER]
+        seeds = [
+            seed_for(seed, forecaster.id, weeks.places[row].id, weeks.references[week].isoformat())
+            for row, week in zip(rows[batch], columns[batch], strict=True)
+        ]
+        made[batch] = _simulated(forecaster, known.recent[batch], weeks.dataset.assumptions, seeds)
     return made
 
 
 def atlas_by_week(known: Known) -> Iterator[Floats]:
     """Each week's ``atlas`` forecasts of all places. Together they might not fit in memory."""
     weeks = known.weeks
+    history = History(
+        known.signals, known.completed, known.version, _working_days_lost(weeks), weeks.references
+    )
     # Practices and laboratories close on holidays, but hospitals do not.
-    dips = weeks.dataset.source.measure != "admissions"
-    forecaster, holidays = AtlasForecaster(len(weeks.places), dips), _working_days_lost(weeks)
-    for week, reference in enumerate(weeks.references):
-        totals = known.completed[known.version[week], :, : week + 1]
-        around = holidays[:, 7 * week : 7 * week + DAYS_BEFORE + DAYS_AFTER]
-        own = known.signals[:, week].astype(np.float64)
-        yield forecaster.next_week(Week(own, totals, around, reference))
+    return replay(history, dips_on_holidays=weeks.dataset.source.measure != "admissions")
 
 
 def _working_days_lost(weeks: Weeks) -> Bools:
     """By place, the holidays from Monday to Friday, over the days that the forecasts need."""
     first = weeks.references[0] - timedelta(DAYS_BEFORE - 1)
     last = weeks.references[-1] + timedelta(DAYS_AFTER)
-    lost = np.zeros((len(weeks.places), (last - first).days + 1), np.bool_)
-    for row, place in enumerate(weeks.places):
-        for day in holiday_dates(weeks.dataset, place, last.year):
+
+    @cache  # most places share a calendar
+    def marked(holidays: tuple[date, ...]) -> Bools:
+        lost = np.zeros((last - first).days + 1, np.bool_)
+        for day in holidays:
             if first <= day <= last and day.weekday() < 5:
-                lost[row, (day - first).days] = True
-    return lost
+                lost[(day - first).days] = True
+        return lost
+
+    return np.array(
+        [marked(holiday_dates(weeks.dataset, each, last.year)) for each in weeks.places]
+    )
 
 
-def _simulated(model: str, cases: Floats, assumptions: Assumptions, seed: int) -> Floats:
+def _simulated(
+    forecaster: Forecaster, cases: Floats, assumptions: Assumptions, seeds: Sequence[int]
+) -> Floats:
     ends = [7 * horizon for horizon in HORIZONS]
-    draws = renewal_paths.weekly_totals(model, cases, ends, assumptions, seed, _DRAWS)
-    return np.quantile(draws, LEVELS, axis=0).T
+    draws = renewal_paths.weekly_totals(forecaster.id, cases, ends, assumptions, seeds, _DRAWS)
+    # Sorting first is quicker than selecting 23 quantiles from the draws as they come.
+    return np.moveaxis(np.quantile(np.sort(draws.swapaxes(1, 2)), LEVELS, axis=-1), 0, -1)
 
 
 def _by_week(region: Region, rows: Floats | Bools, references: Sequence[date]) -> Floats:

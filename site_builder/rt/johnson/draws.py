@@ -3,26 +3,25 @@
 import numpy as np
 
 from site_builder.arrays import Floats
-from site_builder.rt.johnson.posterior import fit, grid_quantiles
+from site_builder.rt.johnson.posterior import Fit, grid_quantiles
 from site_builder.rt.johnson.window import Windows
 
 
 def draw_posterior(
-    window: Windows, k: float, draws: int, rng: np.random.Generator
+    windows: Windows, found: Fit, row: int, k: float, draws: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """R, and the momenta with a row per draw, for a ``window`` that holds one day.
+    """R, and the momenta with a row per draw, for one ``row`` of the windows and their fit.
 
     Each momentum is drawn from its tilted gamma, which keeps its skew. All are then shifted as
     normal variables would be, to fit the observed cases and the drawn R. That can leave one below
     0, so it is sums of them that should be cut at 0.
     """
-    found = fit(window, k)
-    if found.guarded[0]:
-        r = grid_quantiles(window, 0, [k], rng.random(draws))
+    if found.guarded[row]:
+        r = grid_quantiles(windows, row, [k], rng.random(draws))
     else:
-        r = found.scale[0] / rng.standard_gamma(found.shape[0], draws)
-    centre, theta, seen = found.centre[0], found.theta[0], found.z[0] > 0
-    a, w, z = k * window.infectors[0], window.layout.transmission[seen], found.z[0][seen]
+        r = found.scale[row] / rng.standard_gamma(found.shape[row], draws)
+    centre, theta, seen = found.centre[row], found.theta[row], found.z[row] > 0
+    a, w, z = k * windows.infectors[row], windows.layout.transmission[seen], found.z[row][seen]
     scale = np.divide(theta, a, out=np.zeros(a.size), where=a > 0)
     variance, noise = theta * scale, w @ theta / z
     gain = np.linalg.solve((w * variance) @ w.T + np.diag(noise), w * variance)

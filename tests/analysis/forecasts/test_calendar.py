@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from site_builder.analysis.forecasts.findings import forecasts_on
-from site_builder.forecast import atlas, atlas_forecast, weighted_interval_score
+from site_builder.forecast import atlas_forecast, design, weighted_interval_score
 from site_builder.forecast.forecasters import ATLAS
 from site_builder.forecast.quantiles import MEDIAN
 from tests.forecast.tables import dataset, day, in_weeks, source, waves
@@ -21,11 +21,11 @@ def score_of_the_last_year(counts):
 
 
 def gain_from_earlier_years(counts, monkeypatch):
-    with_season, terms = score_of_the_last_year(counts), atlas.season_terms
+    with_season, terms = score_of_the_last_year(counts), design.season_terms
     monkeypatch.setattr(
-        atlas,
+        design,
         "season_terms",
-        lambda *given: [term._replace(values=0 * term.values) for term in terms(*given)],
+        lambda *given: [term._replace(prior=0.0, prior_sd=1e-9) for term in terms(*given)],
     )
     return 1 - with_season / score_of_the_last_year(counts)
 

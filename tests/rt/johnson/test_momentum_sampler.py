@@ -7,6 +7,7 @@ from scipy import signal, stats
 
 from site_builder.rt import generation_time, momentum
 from site_builder.rt.johnson.draws import draw_posterior
+from site_builder.rt.johnson.posterior import fit
 from site_builder.rt.johnson.sampler import (
     effective_sample_size,
     ess_warning,
@@ -67,9 +68,10 @@ def test_fast_draws_give_the_samplers_pressure_on_the_next_days(level):
     rng = np.random.default_rng(4)
     window = one_window(level * np.exp(0.04 * np.arange(26)))
     remaining = 1 - np.cumsum(LAYOUT.weights)[-2::-1]
+    drawn = draw_posterior(window, fit(window, K), 0, K, 10_000, rng)
     fast, exact = (
         (np.quantile(theta[:, -12:] @ remaining, [0.05, 0.5, 0.95]), r, theta.sum(axis=1))
-        for r, theta in (draw_posterior(window, K, 10_000, rng), sample(window, 0, K, 10_000, 0))
+        for r, theta in (drawn, sample(window, 0, K, 10_000, 0))
     )
     assert_allclose(fast[0], exact[0], atol=0.05 * np.ptp(exact[0]))
     assert np.corrcoef(*fast[1:])[0, 1] == pytest.approx(np.corrcoef(*exact[1:])[0, 1], abs=0.05)
