@@ -75,11 +75,11 @@ def run(
     exact: bool,
 ) -> tuple[list[str], Iterator[tuple[object, ...]]]:
     """The command's header and rows. The page is written first, as a pipe may close early."""
+    from site_builder.analysis.counts.repair_notes import note_repairs
     from site_builder.analysis.regions.table import (
         choose_methods,
         estimate_places,
         estimate_table,
-        note_repairs,
         usable_methods,
     )
     from site_builder.rt.inputs import as_level, as_window

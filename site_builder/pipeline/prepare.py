@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from site_builder.analysis.counts.repair import repair_source
+from site_builder.analysis.counts.repair_notes import note_repairs
 from site_builder.analysis.results import Prepared
 from site_builder.analysis.settings import (
     assumptions_for,
@@ -144,6 +145,8 @@ def _prepare_one(
     rules = rules_for(own, source, exclusions, request.raw)
     with step(f"{source_id}: repairing {len(source.places):,} regions"):
         dataset = repair_source(source, rules, assumptions, report.warn)
+    if not source.built_in:
+        note_repairs(dataset, f"{source.id}: ")
     # Only now, as the last weeks of a feed that just stopped stay incomplete for good.
     source = judged(dataset.source, request.as_of or request.today, own.archive_after_days)
     if source.status == "stale" and not source.problems:

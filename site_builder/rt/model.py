@@ -19,6 +19,8 @@ class Withheld(StrEnum):
 
     UNKNOWN_DAYS = "unknown days"
     INCOMPLETE = "incomplete"
+    SPIKE = "unconfirmed spike"
+    JUMP = "sudden jump"
     TOO_EARLY = "too early"
     TOO_RECENT = "too recent"
     TOO_FEW_CASES = "too few cases"

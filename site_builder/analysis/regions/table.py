@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from site_builder.analysis.counts.repair_notes import in_places
 from site_builder.analysis.model import Completed, Dataset
 from site_builder.analysis.regions.estimates import Estimates, estimate_region
 from site_builder.analysis.regions.withheld import why_withheld
-from site_builder.cleaning.model import Repair
-from site_builder.cleaning.wording import WORDING
 from site_builder.errors import InputError
 from site_builder.progress import note, step
 from site_builder.rt.johnson.momentum import METHOD as MOMENTUM
@@ -25,8 +24,6 @@ from site_builder.sources.model import Region
 from site_builder.spelling import nearest
 
 WHY = "_withheld"  # ends the name of the column that holds a method's reasons
-
-_MOST_NAMED = 5
 
 
 def choose_methods(text: str | None, exact: bool) -> list[Method]:
@@ -95,10 +92,15 @@ def estimate_table(
             if all(np.isnan(estimate.r).all() for estimate in estimates.by_method.values()):
                 empty.append(place)
         _note_withheld(withheld)
+        if any(rows[Withheld.JUMP] for rows in withheld.values()):
+            note(
+                "The counts end on a jump, which may be one cluster or the start of a rise. "
+                f"{HEADLINE} waits for more days; --method cori takes the jump as it is."
+            )
         if empty:
             note(
-                f"No estimate on any day{_in(empty)}: the series is too short, or has too few "
-                "cases. Most methods need two weeks, and about 10 cases a week."
+                f"No estimate on any day{in_places(empty)}: the series is too short, or has too "
+                "few cases. Most methods need two weeks, and about 10 cases a week."
             )
 
     return [*(["region"] if with_regions else []), *_columns(dataset, places[0], first)], rows()
@@ -148,33 +150,5 @@ def _sample(dataset: Dataset, methods: Sequence[Method], seed: int) -> list[Esti
         note(f"Effective sample size: median {median:,.0f}, lowest {lowest:,.0f}.")
     for place, estimates in zip(places, results, strict=True):
         if warning := ess_warning(estimates.by_method[MOMENTUM.id]):
-            note(f"Warning{_in([place])}: {warning}")
+            note(f"Warning{in_places([place])}: {warning}")
     return results
-
-
-def note_repairs(dataset: Dataset) -> None:
-    """A line for each kind of repair: how many days it changed, from when, and where."""
-    days: Counter[Repair] = Counter()
-    where: dict[Repair, list[Region]] = {}
-    for place in dataset.source.places:
-        notes = dataset.repaired[place.id].notes
-        for code, count in zip(*np.unique(notes[notes > 0], return_counts=True), strict=True):
-            days[Repair(code)] += int(count)
-            where.setdefault(Repair(code), []).append(place)
-    for repair, places in sorted(where.items()):
-        first = min(
-            p.date_of(int((dataset.repaired[p.id].notes == repair).argmax())) for p in places
-        )
-        zero = dataset.source.day_zero
-        start = first if zero is None else f"day {(first - zero).days}"
-        when = f"on {start}" if days[repair] == 1 else f"on {days[repair]:,} days from {start}"
-        note(f"{WORDING[repair].label}, {when}{_in(places)}. {WORDING[repair].explanation}")
-    if not dataset.rules.raw and days.keys() - {Repair.WEEKLY, Repair.UNKNOWN, Repair.INCOMPLETE}:
-        note("The cases column holds the repaired counts; --raw makes no repairs.")
-
-
-def _in(places: Sequence[Region]) -> str:
-    """Name some regions; a table without regions has nothing to name."""
-    names = ", ".join(place.name for place in places[:_MOST_NAMED])
-    more = f" and {len(places) - _MOST_NAMED} more" if len(places) > _MOST_NAMED else ""
-    return f" in {names}{more}" if names else ""

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from site_builder.analysis.model import Dataset
 from site_builder.analysis.regions.estimates import Estimates
 from site_builder.cleaning.model import Repair
-from site_builder.rt.methods import METHODS
+from site_builder.cleaning.spikes import in_doubt
+from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Withheld
 from site_builder.sources.model import Region
 
@@ -22,7 +23,10 @@ def why_withheld(
     reasons = [
         ("", ~np.isnan(estimates.by_method[method].r)),
         (Withheld.INCOMPLETE, repaired.notes == Repair.INCOMPLETE),
+        (Withheld.SPIKE, in_doubt(repaired.notes)),
         *METHODS[method].explain(counts, dataset.assumptions).items(),
     ]
+    if method == HEADLINE and estimates.jump is not None:
+        reasons.insert(1, (Withheld.JUMP, estimates.jump))
     holds, words = [days for _, days in reasons], [str(reason) for reason, _ in reasons]
     return np.select(holds, words, str(Withheld.TOO_UNCERTAIN))

@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from site_builder.analysis.counts.repair import ends_on_a_spike
 from site_builder.analysis.model import Dataset
 from site_builder.analysis.regions.estimates import Estimates
 from site_builder.analysis.regions.series import judged
@@ -20,6 +21,8 @@ from site_builder.sources.model import Region
 _BECAUSE = {
     Withheld.UNKNOWN_DAYS: "counts that it needs are unknown",
     Withheld.INCOMPLETE: "the counts are not yet complete",
+    Withheld.SPIKE: "the counts end on a spike, which may be a surge or older cases added at once",
+    Withheld.JUMP: "cases have just jumped, which may be one cluster or the start of a rise",
     Withheld.TOO_EARLY: "it is too early in the series",
     Withheld.TOO_RECENT: "this method has to wait for later cases",
     Withheld.TOO_FEW_CASES: "there are too few cases",
@@ -53,6 +56,9 @@ def answer(dataset: Dataset, region: Region, estimates: Estimates, method: str) 
     counted = np.flatnonzero(~np.isnan(estimates.cases))
     if not counted.size:
         return Answer(Trend.UNKNOWN.label, "", "", None, None, ["There are no usable counts."])
+    if ends_on_a_spike(dataset, region.id):
+        why = f"There is no trend, because {_BECAUSE[Withheld.SPIKE]}. Later reports will tell."
+        return Answer(Trend.UNKNOWN.label, "", "", None, None, [why])
     day, estimate = int(counted[-1]), estimates.by_method[method]
     when, percent = region.date_of(day), f"{100 * dataset.assumptions.level:g}%"
     zero = dataset.source.day_zero
