@@ -37,7 +37,7 @@ def prepared(folder, text, today, **flags):
         BuildRequest(folder / "site", today, cache=folder / "cache", **flags),
         JobReport(),
     )
-    return *prepare(load_settings(folder / "atlas.toml"), request, report), report
+    return *prepare(load_settings(folder / "atlas.toml"), request, folder / "draft", report), report
 
 
 @pytest.mark.parametrize(
