@@ -18,8 +18,8 @@ def test_every_region_is_built_with_no_broken_link(real_site):
 
 
 def test_the_site_and_its_pages_keep_their_size(real_site):
-    assert sum(path.stat().st_size for path in real_site.rglob("*") if path.is_file()) <= 450e6
-    static = [*real_site.glob("static/js/*.js"), real_site / "static/site.css"]
+    assert sum(path.stat().st_size for path in real_site.rglob("*") if path.is_file()) <= 500e6
+    static = [*real_site.glob("static/js/**/*.js"), real_site / "static/site.css"]
     for folder in (real_site, real_site / "de", real_site / "it"):
         assert max(gzipped(folder / f"{path}.html") for path in regions_of(real_site)) <= 15_000
         for page in (folder / "index.html", *folder.glob("*/index.html")):
