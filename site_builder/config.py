@@ -26,7 +26,7 @@ from site_builder.sources.catalogue import Feed, feeds
 from site_builder.sources.catalogue.diseases import diseases, preset
 from site_builder.sources.fetch.download import is_url
 from site_builder.sources.freshness import ARCHIVE_AFTER_DAYS
-from site_builder.sources.places import countries
+from site_builder.sources.places import countries, is_place
 from site_builder.sources.table.options import TableOptions, option_values
 from site_builder.sources.table.text import decode
 from site_builder.spelling import nearest
@@ -219,9 +219,19 @@ class TableSettings(SourceSettings):
 
     @field_validator("options")
     @classmethod
-    def _country_and_second_file(cls, options: TableOptions, info: ValidationInfo) -> TableOptions:
+    def _place_and_second_file(cls, options: TableOptions, info: ValidationInfo) -> TableOptions:
         if options.country and options.country.lower() not in countries():
-            raise ValueError(f'country: found {options.country!r}. Give a code such as "DE"')
+            raise ValueError(
+                f'country: found {options.country!r}. Give a code such as "DE", or for a state '
+                'write place = "DE-BY"'
+            )
+        if options.place and not is_place(options.place.lower()):
+            raise ValueError(
+                f"place: found {options.place!r}. Give the ISO 3166 code of a country or state, "
+                'such as "DE" or "US-OH". For an area without a code, set holidays instead'
+            )
+        if options.country and options.country.lower() != str(options.covers)[:2]:
+            raise ValueError(f"place {options.place!r} is not in that country. Leave out country")
         if options.regions_file is None or is_url(options.regions_file):
             return options
         return replace(options, regions_file=str(_beside_config(Path(options.regions_file), info)))

@@ -129,3 +129,19 @@ def test_the_name_of_a_device_is_refused_as_an_id_on_windows_alone(tmp_path, mon
     monkeypatch.setattr(sys, "platform", "win32")
     with pytest.raises(InputError, match="Windows allows no such folder"):
         load(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ('country = "DE-BY"', 'write place = "DE-BY"'),
+        ('place = "DE-BX"', "place: found 'DE-BX'"),
+        ('place = "Munich"', "set holidays instead"),
+        ('place = "US-OH"\ncountry = "DE"', "not in that country"),
+    ],
+)
+def test_a_place_that_is_none(tmp_path, keys, message):
+    path = tmp_path / "atlas.toml"
+    path.write_text(f'[sources.flu]\npath = "a.csv"\ndisease = "influenza"\n{keys}', "utf-8")
+    with pytest.raises(InputError, match=message):
+        load_settings(path)

@@ -58,6 +58,29 @@ def find_place(text: str, country: str | None = None) -> str | None:
     return f"us-{place}" if f"us-{place}" in _US_TERRITORIES else place
 
 
+def is_place(code: str) -> bool:
+    """Whether it is a code in small letters. States are checked where all of them are known."""
+    country, dash, _ = code.partition("-")
+    if not dash:
+        return code in countries()
+    if country in _NUMBERED:
+        return code in _US_TERRITORIES or code in _known(country).values()
+    return find_place(code) == code
+
+
+def place_name(code: str) -> str | None:
+    """A country's name in English, or a state's as its calendar of holidays has it."""
+    country, _, state = code.upper().partition("-")
+    if not state:
+        return countries()[code]
+    import holidays
+
+    if country not in holidays.list_supported_countries():
+        return None
+    aliases = holidays.country_holidays(country).subdivisions_aliases
+    return max((name for name in aliases if aliases[name] == state), key=len, default=None)
+
+
 def placed(region: Region, place: str | None) -> Region:
     if place is None:
         return region

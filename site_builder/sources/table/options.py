@@ -105,10 +105,17 @@ class TableOptions:
     incidence_column: str | None = None  # per 100,000, which gives the population
     place_column: str | None = None
     country: str | None = None
+    place: str | None = None  # the country or state that the whole table covers
     regions_file: str | None = None  # a path or an address: a second table, a row for each region
     key_column: str | None = None  # in that file, what the first table calls the region
     name_column: str | None = None
     cuts_back: bool = False  # its publisher drops the oldest rows at times
+
+    @property
+    def covers(self) -> str | None:
+        """The place of the top region."""
+        code = self.place or self.country
+        return code.lower() if code else None
 
     @property
     def lists_cases(self) -> bool:

@@ -12,7 +12,7 @@ from site_builder.errors import InputError
 from site_builder.messages import translatable
 from site_builder.progress import note
 from site_builder.sources.model import Region, on_calendar
-from site_builder.sources.places import countries, find_place, placed
+from site_builder.sources.places import find_place, place_name, placed
 from site_builder.sources.releases import added_up
 from site_builder.sources.table import headers
 from site_builder.sources.table.names import region_ids
@@ -41,18 +41,22 @@ def as_tree(
     name: str,
     total: str | None,
     where: str,
-    country: str | None = None,
+    covers: str | None = None,
 ) -> tuple[Region, ...]:
-    """Regions under one top region. A parent without rows of its own is the sum of its children."""
+    """Regions under one top region, which is the place that the table ``covers``.
+
+    A parent without rows of its own is the sum of its children.
+    """
     if list(series) == [()]:
         alone = _region("all", name, None, series[()], records.populations.get(()))
-        return (replace(alone, place=country and country.lower()),)
+        return (_as_place(alone, covers) if covers else alone,)
     parents = _parents(series, records, total, where)
     within: dict[RegionKey | None, list[RegionKey]] = {}
     for key in sorted(parents):
         within.setdefault(parents[key], []).append(key)
     ids = _ids(parents, records.names)
-    places = _places(parents, records, country, where)
+    # Ohio's Delaware County is not the state of Delaware.
+    places = _places(parents, records, None if covers and "-" in covers else covers, where)
     reached: set[str] = set()
 
     def grow(key: RegionKey, parent: str | None, depth: int) -> Iterator[Region]:
@@ -89,11 +93,17 @@ def as_tree(
         )
     by_id = {ids[key]: place for key, place in places.items()}
     top, *rest = (placed(region, by_id.get(region.id)) for region in regions)
-    if country and top.place in (None, country.lower()):
-        top = replace(placed(top, country.lower()), name=countries()[country.lower()])
+    if covers and (top.place in (None, covers) or "-" in covers):
+        top = _as_place(top, covers)
     elif top.place is None and any(region.kind == "country" for region in rest):
         top = replace(top, kind="area")
     return (top, *rest)
+
+
+def _as_place(top: Region, code: str) -> Region:
+    has_own_name = top.id != "all" and not headers.is_total(top.name)
+    name = top.name if has_own_name and "-" in code else place_name(code)
+    return replace(placed(top, code), name=name or code.upper())
 
 
 def _ids(keys: Iterable[RegionKey], names: dict[RegionKey, str]) -> dict[RegionKey, str]:

@@ -64,7 +64,7 @@ def _unpadded(text: str) -> str:
     return text.lstrip("0") or "0" if text.isdecimal() else text
 
 
-def described(table: Table, file: RegionsFile, country: str | None) -> Table:
+def described(table: Table, file: RegionsFile, covers: str | None) -> Table:
     """The table with what the file says of its regions, and of those that they add up to."""
     records = table.records
     lacking = [key[-1] for key in records.keys if key and _unpadded(key[-1]) not in file.regions]
@@ -85,9 +85,9 @@ def described(table: Table, file: RegionsFile, country: str | None) -> Table:
         return {key: texts[row] for key, row in rows.items() if row in texts}
 
     people = {key: file.populations[row] for key, row in rows.items() if row in file.populations}
-    for row, count in file.populations.items() if country else ():
+    for row, count in file.populations.items() if covers else ():
         code = file.texts.get("place_column", {}).get(row, row)
-        if find_place(code, country) == str(country).lower():
+        if find_place(code, str(covers)[:2]) == covers:
             people[()] = count  # regions without a case have no rows, but they have people
     records = replace(
         records,

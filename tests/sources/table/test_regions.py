@@ -58,3 +58,24 @@ def test_any_name_gets_a_safe_and_distinct_file_name():
 def test_ordinary_names_give_readable_ids():
     ids = region_ids([("Baden-Württemberg",), ("01001",), ("Canada", "Nova Scotia")])
     assert list(ids.values()) == ["baden-wurttemberg", "01001", "canada-nova-scotia"]
+
+
+def covering(place, content, **options):
+    table = parse_table(content.encode(), "cases.csv", TableOptions(**options), TODAY)
+    return as_tree(table.series, table.records, "Flu", None, "cases.csv", place)
+
+
+def test_a_table_of_counties_adds_up_to_the_state_that_it_covers():
+    top, *counties = covering(
+        "us-oh", "date,region,cases\n2021-04-01,Delaware,1\n2021-04-01,Knox,2"
+    )
+    assert (top.place, top.name, top.kind, top.reported[0]) == ("us-oh", "Ohio", "state", 3)
+    assert [county.place for county in counties] == [None, None]
+
+
+@pytest.mark.parametrize(
+    ("place", "name"), [("de-by", "Bayern"), ("fr", "France"), ("ke-30", "KE-30")]
+)
+def test_a_single_series_is_named_after_its_place(place, name):
+    (only,) = covering(place, "date,cases\n2021-04-01,1")
+    assert (only.id, only.place, only.name) == ("all", place, name)
