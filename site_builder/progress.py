@@ -4,15 +4,30 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 Advance = Callable[[float], None]
 
 _SECONDS_BETWEEN_LINES = 10.0
+_HEARD: ContextVar[tuple[list[str], ...]] = ContextVar("heard", default=())
 
 
 def note(text: str) -> None:
     """Tell the user something that is not the command's result."""
     print(text, file=sys.stderr, flush=True)
+    for notes in _HEARD.get():
+        notes.append(text)
+
+
+@contextmanager
+def overheard() -> Iterator[list[str]]:
+    """A copy of the notes that are made meanwhile, for a page or a summary."""
+    notes: list[str] = []
+    token = _HEARD.set((*_HEARD.get(), notes))
+    try:
+        yield notes
+    finally:
+        _HEARD.reset(token)
 
 
 @contextmanager

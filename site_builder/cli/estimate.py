@@ -1,9 +1,6 @@
 """``rt-atlas estimate``: R for every day and region of a table."""
 
-import io
-import sys
 from collections.abc import Iterator, Sequence
-from contextlib import redirect_stderr
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -14,7 +11,7 @@ import click
 from site_builder.cli.output import write_csv
 from site_builder.cli.table_options import TableArguments, table_options
 from site_builder.errors import InputError
-from site_builder.progress import note
+from site_builder.progress import note, overheard
 
 if TYPE_CHECKING:
     from site_builder.analysis.model import Dataset
@@ -90,7 +87,7 @@ def run(
         asked["window"] = as_window(window, "--window")
     if plot:
         _check_plot(plot, table)
-    with redirect_stderr(_Echo()) as said:
+    with overheard() as said:
         dataset = table.dataset(k) if as_of is None else _dataset_as_of(table, as_of, k)
         dataset = replace(dataset, assumptions=replace(dataset.assumptions, **asked))
         uses_k = [each.needs_k for each in chosen]
@@ -110,7 +107,7 @@ def run(
 
         every = list(results)
         name = Path(table.file).name  # a page that is mailed should not give away folders
-        notes = said.getvalue().replace(table.file, name).splitlines()
+        notes = [text.replace(table.file, name) for text in said]
         _write_plot(plot, report_page(dataset, every, "" if name == "-" else name, notes))
         results = iter(every)
     return estimate_table(dataset, results, table.has_regions)
@@ -126,18 +123,6 @@ def _dataset_as_of(table: TableArguments, as_of: datetime, k: str | None) -> "Da
     elif source.hindsight_days:
         note(f"Using the counts up to {source.last_date}, with any reports that came later.")
     return repair_source(source, table.assumed.rules(), table.assumed.assumptions(source.weekly, k))
-
-
-class _Echo(io.StringIO):
-    """Standard error, with a copy of what is said on it for the page."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._stream = sys.stderr
-
-    def write(self, text: str) -> int:
-        self._stream.write(text)
-        return super().write(text)
 
 
 def _note_idle_flags(

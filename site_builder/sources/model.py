@@ -74,6 +74,7 @@ class Source:
     weekly: bool = False
     events: tuple[Event, ...] = ()
     problems: tuple[str, ...] = ()  # why it is stale, for the log and the job's summary
+    warnings: tuple[str, ...] = ()  # about its table, which the log has had already
     disease: str | None = None
     measure: Measure = "cases"
     out_of_season: bool = False  # its publisher pauses at this time of year

@@ -151,7 +151,7 @@ def _days_without_rows(series: Series, listed: Ints, weekly: bool, options: Tabl
     step = 7 if weekly else 1
     days = series.start.toordinal() + np.arange(step - 1, series.reported.size, step)
     if options.absent_is_zero:
-        return days
+        return days[~np.isnan(series.reported[step - 1 :: step]) | np.isin(days, listed)]
     filled: Ints = days[(series.reported[step - 1 :: step] == 0) & ~np.isin(days, listed)]
     return filled
 

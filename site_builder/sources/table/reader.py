@@ -20,9 +20,10 @@ from site_builder.sources.table.region_keys import RegionKey
 from site_builder.sources.table.regions import side_by_side
 from site_builder.sources.table.repeats import refuse_repeats
 from site_builder.sources.table.selection import find_frame
-from site_builder.sources.table.series import Series, gather_series
-from site_builder.sources.table.when.days import read_days
+from site_builder.sources.table.series import Series, gather_series, with_unknown
+from site_builder.sources.table.when.days import Days, read_days
 from site_builder.sources.table.when.rhythm import week_ends, without_running_week
+from site_builder.sources.table.when.strays import gaps_after
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class Table:
     by_onset: bool
     day_zero: date | None  # as in ``Source``
     release_dates: tuple[date, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def as_source(self, source_id: str, name: str, regions: tuple[Region, ...]) -> Source:
         return Source(
@@ -46,6 +48,7 @@ class Table:
             by_onset=self.by_onset,
             day_zero=self.day_zero,
             line_list=self.records.row_per_case,
+            warnings=self.warnings,
         )
 
 
@@ -92,14 +95,33 @@ def _read(frame: Frame, layout: Layout, options: TableOptions, today: date, seen
     by_onset = _is_by_onset(date_name, options)
     if records.published is None:
         series = gather_series(records, weekly, 0, where, options, today)
+        series = _doubting_strays(series, records, days, where, options)
         return Table(records, series, weekly, by_onset, days.zero)
     history = trace(records, weekly, where, options)
     latest = history.latest
     series = gather_series(latest, weekly, int(history.reach[-1]), where, options, today)
+    series = _doubting_strays(series, latest, days, where, options)
     dates = tuple(map(date.fromordinal, history.dates.tolist()))
     return Table(
         latest, with_releases(series, history, weekly, options), weekly, by_onset, days.zero, dates
     )
+
+
+def _doubting_strays(
+    series: dict[RegionKey, Series], records: Records, days: Days, where: str, options: TableOptions
+) -> dict[RegionKey, Series]:
+    """Zeros up to a stray row would read as the outbreak's end, on that row's word alone."""
+    if days.strays_after is None or options.absent or not options.absent_is_zero:
+        return series
+    gaps = gaps_after(records.day, days.strays_after)
+    if not gaps:
+        return series
+    note(
+        f"{where}: warning: from {date.fromordinal(gaps[0][0])} on, the long gaps before stray "
+        "dates are taken as unknown, so they give no R. If the dates are right and there were no "
+        f"cases in between, use {option('absent', 'zero')}."
+    )
+    return {key: with_unknown(own, gaps) for key, own in series.items()}
 
 
 def read_table(path: Path | str, options: TableOptions, today: date) -> Source:

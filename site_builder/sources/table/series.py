@@ -1,6 +1,6 @@
 """Records as gapless daily series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -88,6 +88,18 @@ def gather_series(
         return Series(start, reported, daily(imported), daily(deaths), sure)
 
     return {key: series(region) for region, key in enumerate(records.keys)}
+
+
+def with_unknown(series: Series, gaps: list[tuple[int, int]]) -> Series:
+    """The series without the zeros that it has in the gaps, each a first and a last ordinal."""
+    days = series.start.toordinal() + np.arange(series.reported.size)
+    unknown = np.any([(days >= first) & (days <= last) for first, last in gaps], axis=0)
+    return replace(
+        series,
+        reported=np.where(unknown, np.nan, series.reported),
+        deaths=None if series.deaths is None else np.where(unknown, np.nan, series.deaths),
+        sure_zeros=None if series.sure_zeros is None else series.sure_zeros & ~unknown,
+    )
 
 
 def _periods_so_far(cases: Floats, first_day: int, step: int, where: str, today: date) -> int:

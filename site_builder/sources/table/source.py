@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from site_builder.progress import note
+from site_builder.progress import note, overheard
 from site_builder.sources.fetch.download import Downloader, Fetched, has_shrunk, is_url
 from site_builder.sources.model import Source
 from site_builder.sources.table import headers
@@ -42,9 +42,12 @@ def table_source(
     where, seen = str(location), min(today, as_of or today)
 
     def parse(data: bytes, seen: date = seen) -> tuple[Table, bytes]:
-        frame = parse_frame(data, where, options)
-        _mention_populations(frame, options)
-        return read_frame(frame, options, today, seen), data
+        with overheard() as notes:
+            frame = parse_frame(data, where, options)
+            _mention_populations(frame, options)
+            table = read_frame(frame, options, today, seen)
+        warnings = [text.replace(": warning: ", ": ", 1) for text in notes if ": warning: " in text]
+        return replace(table, warnings=tuple(warnings)), data
 
     def is_cut_back(old: tuple[Table, bytes], new: tuple[Table, bytes]) -> bool:
         return options.cuts_back and _is_cut_back(old[0], new[0])
@@ -59,8 +62,8 @@ def table_source(
     if options.published_on and fetched.since and fetched.since < seen:
         table, _ = parse(data, fetched.since)  # no later release has replaced it
     if second:
-        table = described(table, second, options.country)
-    tree = as_tree(table.series, table.records, name, options.total_region, where, options.country)
+        table = described(table, second, options.covers)
+    tree = as_tree(table.series, table.records, name, options.total_region, where, options.covers)
     source = table.as_source(source_id, name, tree)
     if fetched.problem:
         return replace(source, status="stale", problems=(fetched.problem,))

@@ -54,7 +54,7 @@ def test_a_sample_is_read(shared, sample, flags, span, cases, regions, note):
     assert result.exit_code == 0, result.output
     rows = list(csv.DictReader(io.StringIO(result.stdout)))
     assert tuple(row.get("date") or row["day"] for row in (rows[0], rows[-1])) == span
-    assert sum(float(row["cases"]) for row in rows) == pytest.approx(cases, abs=0.5)
+    assert sum(float(row["cases"] or 0) for row in rows) == pytest.approx(cases, abs=0.5)
     assert len({row.get("region") for row in rows}) == regions
     assert re.search(note, result.stderr)
 

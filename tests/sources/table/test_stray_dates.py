@@ -5,6 +5,9 @@ from datetime import date
 import numpy as np
 import pytest
 
+from site_builder.sources.table.options import TableOptions
+from site_builder.sources.table.source import table_source
+from tests.sources.table.clock import TODAY
 from tests.sources.table.forms import days, span, sums, text, workbook
 
 ONSETS = [day for day in days("2020-03-05", 40) for _ in range(3)]
@@ -81,3 +84,26 @@ def test_days_since_1970_or_1960(read, capsys):
     read(content)
     assert "2020-03-01 (since 1960" in capsys.readouterr().err
     assert span(read(content, first_date=date(2020, 3, 1))) == ("2020-03-01", "2020-03-09")
+
+
+def test_a_late_stray_is_kept_but_does_not_vouch_for_the_weeks_before_it(read, capsys):
+    content = listed([*ONSETS, "2020-10-03"])
+    reported = read(content, line_list=True).regions[0].reported
+    assert (np.nansum(reported), reported[-1]) == (121, 1)
+    assert np.isnan(reported[40:-1]).all()
+    assert "--absent zero" in capsys.readouterr().err
+    assert not read(content, line_list=True, absent="zero").regions[0].reported[40:-1].any()
+
+
+def test_a_stray_report_date_does_not_lengthen_the_series(read, capsys):
+    rows = [*zip(ONSETS, ONSETS[6:], strict=False), (ONSETS[0], "2020-07-03")]
+    source = read(text("onset,report", rows), line_list=True, report_date_column="report")
+    assert (span(source)[1], sums(source)) == ("2020-04-13", {"": 115})
+    assert "row 116: no likely date in 'report'" in capsys.readouterr().err
+
+
+def test_a_site_keeps_the_warnings_about_its_table(tmp_path):
+    path = tmp_path / "list.csv"
+    path.write_text(listed([*ONSETS, "2020-10-03"]), "utf-8")
+    source = table_source("a", "A", path, TableOptions(line_list=True), None, TODAY)
+    assert "row 122, column 'onset': 2020-10-03 is 173 days after" in source.warnings[0]

@@ -41,6 +41,7 @@ class Days:
     weekly: bool = False  # the table says so itself; ``day`` is then the week's last
     published: Ints | None = None
     zero: date | None = None  # if the dates are made up
+    strays_after: int | None = None  # the few rows after this day may be mistyped
 
 
 def read_days(frame: Frame, layout: Layout, options: TableOptions) -> tuple[Frame, Days]:
@@ -59,13 +60,14 @@ def read_days(frame: Frame, layout: Layout, options: TableOptions) -> tuple[Fram
         day, weekly = numbered_days(frame, calendar, options)
         days = Days(day[:, None], weekly, zero=None if options.first_date else MADE_UP_ZERO)
     if calendar.columns and not days.zero:
-        mention_strays(
+        end = mention_strays(
             frame,
             calendar.columns[0],
             days.day[:, 0],
             weekly=days.weekly,
             in_order=not options.release_column,
         )
+        days = replace(days, strays_after=end)
     if layout.published is None:
         return frame, days
     return frame, replace(days, published=_published(frame, layout.published, days, options))
@@ -244,17 +246,23 @@ def _published(frame: Frame, column: int, days: Days, options: TableOptions) -> 
         form = None  # the dates' format need not be that of the releases
     cells, index = _date_cells(known, [column])
     (parsed, weekly), _ = known.parse([column], lambda cells, at: parse_dates(cells, at, form))
+    end = None
     if options.report_date_column and not weekly:
         parsed = swapped_back(known, cells, parsed, index[:, 0])
-        mention_strays(known, column, parsed[index[:, 0]], weekly=False)
+        end = mention_strays(known, column, parsed[index[:, 0]], weekly=False)
+        if end and not options.absent and days.day.shape[1] == 1:
+            # The series runs to the last report, so a stray one would add weeks without cases.
+            stray = (parsed[index] > end)[:, 0] & (days.day[~undated, 0] <= end)
+            undated[np.flatnonzero(~undated)[stray]] = True
+            index = index[~stray]
     if not undated.any():
         return parsed[index]
     # Such a case still belongs in the curve, and at the usual delay it teaches the nowcast least.
     delay = max(int(np.median(parsed[index] - days.day[~undated])), 0)
-    published: Ints = np.minimum(days.day + delay, parsed.max())
+    published: Ints = np.minimum(days.day + delay, parsed[index].max())
     published[~undated] = parsed[index]
     note(
-        f"{frame.grid.places(frame.rows[undated])}: no date in {frame.names[column]!r}, so taken "
-        f"as reported after the usual {delay} days."
+        f"{frame.grid.places(frame.rows[undated])}: no {'likely ' if end else ''}date in "
+        f"{frame.names[column]!r}, so taken as reported after the usual {delay} days."
     )
     return published

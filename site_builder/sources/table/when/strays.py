@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
+from itertools import pairwise
 
 import numpy as np
 
@@ -78,14 +79,16 @@ def _swapped(days: Ints) -> Ints:
 
 def mention_strays(
     frame: Frame, column: int, by_row: Ints, *, weekly: bool, in_order: bool = True
-) -> None:
-    """Warn, and change nothing: a late case may be real.
+) -> int | None:
+    """Warn, and drop no row: a late case may be real. If some stray late, give the others' end.
 
     ``in_order`` is false where the order of the rows says nothing, as with several releases.
     """
     days, index, rows = np.unique(by_row, return_inverse=True, return_counts=True)
-    if days.size < 2 or (not weekly and _mention_many_swapped(frame, days, index)):
-        return
+    if days.size < 2:
+        return None
+    if not weekly and (end := _mention_many_swapped(frame, days, index)):
+        return end if end < days[-1] else None
     first, last = _bulk(days, rows)
     stray = (by_row < first) | (by_row > last)
     for row in np.flatnonzero(stray)[:_MOST_NAMED]:
@@ -105,14 +108,21 @@ def mention_strays(
             f"{date.fromordinal(after - gaps.max())} and {date.fromordinal(after)}. "
             "Is a year mistyped?"
         )
+    return last if last < days[-1] else None
+
+
+def gaps_after(days: Ints, end: int) -> list[tuple[int, int]]:
+    """The first and last day of each long stretch without a row, from the day ``end`` on."""
+    listed = np.unique(days).tolist()
+    return [(a + 1, b - 1) for a, b in pairwise(listed) if b > end and b - a >= _NEAR_DAYS]
 
 
 def _warn(frame: Frame, column: int, row: int, day: int, how: str, meant: date | None) -> None:
     question = f"Was {meant} meant?" if meant else "Is it mistyped?"
     note(
         f"{frame.grid.place(frame.rows[row], frame.names[column])}: warning: "
-        f"{date.fromordinal(day)} is {how}. {question} It is counted as it stands, which can "
-        "change R; if it is wrong, correct or delete the row."
+        f"{date.fromordinal(day)} is {how}. {question} The row is counted; if it is wrong, "
+        "correct or delete it."
     )
 
 
@@ -166,22 +176,25 @@ def _out_of_order(by_row: Ints, stray: Bools) -> Iterator[tuple[int, date]]:
             yield row, meant
 
 
-def _mention_many_swapped(frame: Frame, days: Ints, index: Ints) -> bool:
-    """Once a half-swapped column is saved again, it shows only in dates strewn over the year."""
+def _mention_many_swapped(frame: Frame, days: Ints, index: Ints) -> int | None:
+    """Once a half-swapped column is saved again, it shows only in dates strewn over the year.
+
+    If so, give the day on which it would end.
+    """
     swapped = _swapped(days)
     moved = swapped != days
     kept = days[~moved]
     if moved.sum() < 4 or 2 * np.ptp(swapped) > np.ptp(days):
-        return False
+        return None
     strewn = (
         np.count_nonzero((days < kept.min() - 14) | (days > kept.max() + 14)) if kept.size else 4
     )
     if strewn < 4:
-        return False
+        return None
     first, last = date.fromordinal(swapped.min()), date.fromordinal(swapped.max())
     note(
         f"{frame.grid.places(frame.rows[moved[index]])}: warning: day and month look swapped, as "
         "a spreadsheet does with days up to 12. They are counted as they stand, which spoils R. "
         f"Swapped back, all dates would lie between {first} and {last}."
     )
-    return True
+    return last.toordinal()
