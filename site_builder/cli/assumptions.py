@@ -10,7 +10,7 @@ import click
 
 from site_builder.errors import InputError
 from site_builder.progress import note
-from site_builder.sources.catalogue.diseases import diseases, preset
+from site_builder.sources.catalogue.diseases import disease_name, diseases, preset
 from site_builder.spelling import nearest
 
 if TYPE_CHECKING:
@@ -93,6 +93,8 @@ class Assumed:
         generation = generation_time(spec, own.generation_time_sd_mean)
         if not self.is_covid_by_default:  # otherwise it depends on the method: see name_presets
             note(f"Generation time: {described(generation)}.")
+        if self.disease is not None:
+            note(own._preset_note(self))
         for warning in misreadings(generation):
             note(f"Warning: --generation-time: {warning}")
         return Assumptions(
@@ -102,6 +104,19 @@ class Assumed:
             weekly,
             own._delay_weights(),
             doubt_in_cori=bool(self.generation_time_sd_mean),
+        )
+
+    def _preset_note(self, given: "Assumed") -> str:
+        """``self`` has the preset's values wherever ``given`` has none."""
+        parts = [] if given.generation_time else [f"the generation time {self.generation_time}"]
+        if self.delay_days and given.delay is None and given.delay_days is None:
+            parts.append(f"a mean of {self.delay_days} days from infection to the table's dates")
+        name = disease_name(str(self.disease).strip().lower())
+        if not parts:
+            return f"Assuming {name}, with the generation time and any delay that you gave."
+        return (
+            f"Assuming {name}: {', and '.join(parts)}. "
+            "To use your own, give --generation-time or --delay-days."
         )
 
     def _delay_weights(self) -> "Floats | None":

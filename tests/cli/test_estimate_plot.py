@@ -136,3 +136,17 @@ def test_the_page_never_takes_the_place_of_the_table(tmp_path):
         result = CliRunner().invoke(main, ["estimate", str(file), "--plot", str(target)])
         assert (result.exit_code, message in result.stderr) == (2, True)
     assert file.read_text("utf-8") == before
+
+
+def test_a_preset_is_named_with_its_delay(plot):
+    page = plot(table(a=RISING), "--disease", "mpox")
+    assert re.search(r"Assuming mpox: .*gamma:8.5,5.0.* 6 days from infection", page)
+    assert "6 days from" not in plot(table(a=RISING), "--disease", "mpox", "--delay-days", "2")
+
+
+def test_a_verdict_against_the_last_two_weeks_is_explained(plot):
+    flags = "--method", "cori", "--window", "21", "--generation-time", "gamma:5,2"
+    page = plot(table(a=[*RISING, *[RISING[-5] * 0.9 // 1] * 7]), *flags)
+    assert verdicts(page) == ["Growing"]
+    assert "That is a fall, but" in page
+    assert "That is a" not in plot(table(a=RISING), *flags)

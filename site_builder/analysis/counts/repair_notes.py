@@ -64,6 +64,9 @@ def note_repairs(dataset: Dataset, prefix: str = "") -> None:
         zero = dataset.source.day_zero
         start = first if zero is None else f"day {(first - zero).days}"
         when = f"on {start}" if days[repair] == 1 else f"on {days[repair]:,} days from {start}"
+        if repair is Repair.INCOMPLETE:  # a page's explanation would only repeat the label
+            note(f"{prefix}{label} and left out, {when}{in_places(list(firsts))}.")
+            continue
         ways = {way for place in firsts for way in switches(dataset, place, repair)}
         advice = f" If the zeros are true, use {TRUE_ZEROS}." if TRUE_ZEROS in ways else ""
         if RAW in ways:

@@ -76,6 +76,7 @@ def note_completed(dataset: Dataset) -> None:
     where = f"In {place.name}, the" if place.name else "The"
     note(
         f"Reports are still arriving, so a nowcast completes the counts from {min(firsts)} on. "
-        f"{where} {reported:,.0f} of {'the week to ' if source.weekly else ''}"
-        f"{place.date_of(last)} are expected to become {value:,.0f} (95%: {lo:,.0f} to {hi:,.0f})."
+        f"{where} count for {'the week to ' if source.weekly else ''}{place.date_of(last)} is "
+        f"{reported:,.0f} so far, and is expected to reach {value:,.0f} "
+        f"(95%: {lo:,.0f} to {hi:,.0f})."
     )

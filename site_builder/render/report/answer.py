@@ -92,7 +92,7 @@ def answer(dataset: Dataset, region: Region, estimates: Estimates, method: str) 
         f"{hi:.2f}): 100 infected people pass it on to about {100 * r:,.0f} others."
     )
     direction = "up" if trend in _UP else "down" if trend in _DOWN else ""
-    sentences = [first, *more, *counts]
+    sentences = [first, *more, *counts, *_if_weeks_disagree(dataset, region, day, direction)]
     return Answer(verdict, direction, with_interval(estimate, day), when, week, sentences)
 
 
@@ -129,10 +129,27 @@ def _remarks(now: Situation) -> list[str]:
     return remarks
 
 
+def _two_weeks(dataset: Dataset, region: Region, day: int) -> tuple[float, float]:
+    cases = np.append(
+        np.full(2 * WEEK, np.nan), dataset.repaired[region.id].counts.cases[: day + 1]
+    )
+    before, week = cases[-2 * WEEK :].reshape(2, WEEK).sum(axis=1)
+    return before, week
+
+
+def _if_weeks_disagree(dataset: Dataset, region: Region, day: int, direction: str) -> list[str]:
+    before, week = np.round(_two_weeks(dataset, region, day))
+    if not ((direction == "up" and week < before) or (direction == "down" and week > before)):
+        return []
+    return [
+        f"That is a {'fall' if week < before else 'rise'}, but R also rests on the weeks before, "
+        "and one week can differ by chance. If the next does the same, the trend may have turned."
+    ]
+
+
 def _last_weeks(dataset: Dataset, region: Region, day: int) -> tuple[float | None, list[str]]:
     repaired = dataset.repaired[region.id]
-    cases = np.append(np.full(2 * WEEK, np.nan), repaired.counts.cases[: day + 1])
-    before, week = cases[-2 * WEEK :].reshape(2, WEEK).sum(axis=1)
+    before, week = _two_weeks(dataset, region, day)
     if np.isnan(week):
         return None, []
     late = repaired.nowcast is not None and not np.isnan(repaired.nowcast.value[day])
