@@ -29,8 +29,7 @@ def holiday_dates(dataset: Dataset, region: Region, last_year: int) -> tuple[dat
     if isinstance(chosen, tuple):
         return chosen
     code = calendar_of(dataset.source, region, chosen)
-    years = range(region.start.year, last_year + 1)
-    return tuple(day for year in years for day in _in_year(code, year)) if code else ()
+    return _in_years(code, range(region.start.year, last_year + 1)) if code else ()
 
 
 def calendar_of(source: Source, region: Region, chosen: str | None) -> str | None:
@@ -60,16 +59,17 @@ def check_calendar(code: str) -> None:
 
 
 @cache
-def _in_year(code: str, year: int) -> tuple[date, ...]:
+def _in_years(code: str, years: range) -> tuple[date, ...]:
     """A subdivision without a calendar of its own has its country's."""
     import holidays
 
     country, _, subdivision = code.partition("-")
     try:
-        calendar = holidays.country_holidays(country, subdivision or None, year)
+        calendar = holidays.country_holidays(country, subdivision or None, years)
     except NotImplementedError:
-        return _in_year(country, year) if subdivision else ()
+        return _in_years(country, years) if subdivision else ()
     days = set(calendar)
-    if date(year, 12, 25) in days:  # the two eves are working days in law, but not in practice
-        days |= {date(year, 12, 24), date(year, 12, 31)}
+    for year in years:
+        if date(year, 12, 25) in days:  # the two eves are working days in law, but not in practice
+            days |= {date(year, 12, 24), date(year, 12, 31)}
     return tuple(sorted(days))

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning.model import Notes, Repair
+from site_builder.jit import kernel
 
 # No rule looks further than this from a day of a series.
 MARGIN = 36
@@ -32,32 +35,36 @@ class Ledger:
     def of(cls, reported: Floats, sure: Bools, excluded: Bools, cuts: Sequence[slice]) -> "Ledger":
         """Lay out the given stretches of a series."""
         stops = np.cumsum([cut.stop - cut.start + MARGIN for cut in cuts], dtype=np.int64)
-        size = int(stops[-1]) + MARGIN
         usable = np.where(excluded, np.nan, reported)
-        notes = np.where(np.isnan(usable), Repair.UNKNOWN, Repair.NONE)
+        notes = np.where(np.isnan(usable), Repair.UNKNOWN, Repair.NONE).astype(np.uint8)
         notes[excluded] = Repair.EXCLUDED
-        sure = sure & (usable == 0)
-        ledger = cls(
-            np.full(size, np.nan),
-            np.zeros(size, np.uint8),
-            np.ones(size),
-            np.zeros(size, np.bool_),
-            np.zeros(size, np.bool_),
-            np.zeros(size, np.int64),
+
+        def laid_out(values: NDArray[Any], between: float) -> NDArray[Any]:
+            pieces = [np.full(MARGIN, between, values.dtype)] * (2 * len(cuts) + 1)
+            pieces[1::2] = [values[cut] for cut in cuts]
+            return np.concatenate(pieces)
+
+        cases = laid_out(usable, np.nan)
+        return cls(
+            cases,
+            laid_out(notes, Repair.NONE),
+            np.ones(cases.size),
+            laid_out(np.ones(usable.size, np.bool_), False),
+            laid_out(sure & (usable == 0), False),
+            np.zeros(cases.size, np.int64),
             stops,
         )
-        for cut, stop in zip(cuts, stops.tolist(), strict=True):
-            place = slice(stop - cut.stop + cut.start, stop)
-            ledger.cases[place], ledger.notes[place] = usable[cut], notes[cut]
-            ledger.inside[place], ledger.sure[place] = True, sure[cut]
-        return ledger
 
     def discard(self, starts: Ints, stops: Ints, note: Repair) -> None:
         """Make runs of days unknown. A day keeps the note of an error that it held."""
         days = days_of(starts, stops)
         self.cases[days], self.span[days], self.block[days] = np.nan, np.inf, 0
-        errors = np.isin(self.notes[days], (Repair.BOUNCE, Repair.REVISION))
-        self.notes[days if note != Repair.UNKNOWN else days[~errors]] = note
+        self.notes[self.without_errors(days) if note == Repair.UNKNOWN else days] = note
+
+    def without_errors(self, days: Ints) -> Ints:
+        """Leave out the days that held a negative count, or the one that it took back."""
+        notes = self.notes[days]
+        return days[(notes != Repair.BOUNCE.value) & (notes != Repair.REVISION.value)]
 
 
 def runs(mask: Bools) -> tuple[Ints, Ints]:
@@ -66,10 +73,17 @@ def runs(mask: Bools) -> tuple[Ints, Ints]:
     return edges[::2].copy(), edges[1::2].copy()
 
 
+@kernel
 def days_of(starts: Ints, stops: Ints) -> Ints:
     """All the days of some runs, in order."""
-    lengths = stops - starts
-    days: Ints = np.repeat(stops - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
+    count = 0
+    for run in range(starts.size):
+        count += max(stops[run] - starts[run], 0)
+    days, count = np.empty(count, np.int64), 0
+    for run in range(starts.size):
+        for day in range(starts[run], stops[run]):
+            days[count] = day
+            count += 1
     return days
 
 

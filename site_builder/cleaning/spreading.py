@@ -22,9 +22,9 @@ def spread(ledger: Ledger, starts: Ints, stops: Ints) -> None:
     ledger.span[days] = np.repeat(lengths, lengths)
     ledger.block[days], ledger.block[starts] = 0, lengths
     notes = ledger.notes
-    notes[days[~np.isin(notes[days], (Repair.BOUNCE, Repair.REVISION))]] = Repair.CATCH_UP
+    notes[ledger.without_errors(days)] = Repair.CATCH_UP
 
-    firsts = np.flatnonzero(ledger.block)
+    firsts = np.flatnonzero(ledger.block > 0)
     ends = firsts + ledger.block[firsts]
     touching = np.flatnonzero(ends[:-1] == firsts[1:])
     batches = np.concatenate([touching, touching + 1])

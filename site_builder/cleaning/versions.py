@@ -3,7 +3,7 @@
 import numpy as np
 
 from site_builder.arrays import Bools, Floats, Ints
-from site_builder.cleaning.ledger import Ledger
+from site_builder.cleaning.ledger import Ledger, days_of
 from site_builder.cleaning.model import Cleaned, Faults, Repair
 from site_builder.cleaning.rules.negatives import REACH
 from site_builder.cleaning.series import apply_rules
@@ -43,14 +43,13 @@ def clean_versions(
     cuts = [slice(*cut) for cut in edges]
     ledger = Ledger.of(reported, sure, excluded, cuts)
     apply_rules(ledger, faults)
-    firsts = (ends[rows] - days).tolist()
-    for row, first, known, stop in zip(
-        rows.tolist(), firsts, stops[rows].tolist(), ledger.stops.tolist(), strict=True
-    ):
-        kept = slice(stop - known + max(first, 0), stop)
-        place = row, slice(max(-first, 0), known - first)
-        result.cases[place], result.span[place] = ledger.cases[kept], ledger.span[kept]
-        result.notes[place] = ledger.notes[kept]
+    # Of each version, the days that are both wanted and known: in the result, and in the ledger.
+    first = ends[rows] - days
+    known = stops[rows] - np.maximum(first, 0)
+    last = rows * days + stops[rows] - first
+    place, kept = days_of(last - known, last), days_of(ledger.stops - known, ledger.stops)
+    result.cases.ravel()[place], result.span.ravel()[place] = ledger.cases[kept], ledger.span[kept]
+    result.notes.ravel()[place] = ledger.notes[kept]
     return result
 
 

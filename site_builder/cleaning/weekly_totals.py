@@ -4,6 +4,7 @@ import numpy as np
 
 from site_builder.arrays import Floats, as_daily_counts
 from site_builder.errors import InputError
+from site_builder.jit import kernel
 
 # The rounds and the ratio are judgements, not fitted. They shape a week but never change its total.
 _ROUNDS = 8
@@ -49,26 +50,43 @@ def spread_weeks(totals: Floats) -> Floats:
 
 def neighbours(values: Floats, distance: int = 1) -> tuple[Floats, Floats]:
     """Each week's value so many weeks earlier, and later."""
-    edge = np.full(distance, np.nan)
-    padded = np.concatenate([edge, values, edge])
-    return padded[: values.size], padded[2 * distance :]
+    edge = np.full((*values.shape[:-1], distance), np.nan)
+    padded = np.concatenate([edge, values, edge], axis=-1)
+    return padded[..., : values.shape[-1]], padded[..., 2 * distance :]
 
 
+@kernel
 def _curve(knots: Floats) -> Floats:
     """A Catmull-Rom spline through the middles of the weeks, with a row for each weekday."""
-    before, after = neighbours(knots)
-    rise_in, rise_out = _either(knots - before, after - knots)
-    slope = np.where(np.isnan(knots), np.nan, (rise_in + rise_out) / 2)
-    slope_before, slope_after = _either(*neighbours(slope))
-    t = np.arange(1, 4)[:, None] / 7
-    of_rise, of_own_slope, of_next_slope = t**2 * (3 - 2 * t), t * (1 - t) ** 2, t**2 * (t - 1)
-    earlier = of_rise * rise_in + of_own_slope * slope + of_next_slope * slope_before
-    later = of_rise * rise_out + of_own_slope * slope + of_next_slope * slope_after
-    return np.concatenate([knots - earlier[::-1], knots[None], knots + later])
+    weeks = knots.size
+    rise_in, rise_out = np.empty(weeks), np.empty(weeks)
+    slopes = np.full(weeks + 2, np.nan)  # with an unknown one at either end
+    for week in range(weeks):
+        before = knots[week - 1] if week > 0 else np.nan
+        after = knots[week + 1] if week + 1 < weeks else np.nan
+        rise_in[week], rise_out[week] = _either(knots[week] - before, after - knots[week])
+        if not np.isnan(knots[week]):
+            slopes[week + 1] = (rise_in[week] + rise_out[week]) / 2
+    curve = np.empty((7, weeks))
+    for week in range(weeks):
+        slope_before, slope_after = _either(slopes[week], slopes[week + 2])
+        curve[3, week] = knots[week]
+        for days in range(1, 4):
+            t = days / 7
+            of_rise, of_next_slope = t**2 * (3 - 2 * t), t**2 * (t - 1)
+            own = t * (1 - t) ** 2 * slopes[week + 1]
+            earlier = of_rise * rise_in[week] + own + of_next_slope * slope_before
+            later = of_rise * rise_out[week] + own + of_next_slope * slope_after
+            curve[3 - days, week], curve[3 + days, week] = (
+                knots[week] - earlier,
+                knots[week] + later,
+            )
+    return curve
 
 
-def _either(one: Floats, other: Floats) -> tuple[Floats, Floats]:
+@kernel
+def _either(one: float, other: float) -> tuple[float, float]:
     """Each stands in for the other where that is unknown, which continues the curve at its ends."""
-    one = np.where(np.isnan(one), other, one)
-    one[np.isnan(one)] = 0
-    return one, np.where(np.isnan(other), one, other)
+    if np.isnan(one):
+        one = 0.0 if np.isnan(other) else other
+    return one, one if np.isnan(other) else other

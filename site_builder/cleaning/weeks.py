@@ -1,7 +1,5 @@
 """Repairs for a source that counts by week."""
 
-from functools import cache
-
 import numpy as np
 
 from site_builder.arrays import Bools, Floats, Ints
@@ -68,24 +66,18 @@ def week_versions(
     weeks = _as_weeks(np.pad(totals, before, constant_values=np.nan)[latest])
     _discard(weeks, np.s_[:, 0], Repair.UNKNOWN)
     suspect = np.pad(_suspect(totals) | ruled_out, before)[latest] & (not raw)
-
-    @cache
-    def repaired(release: int, known: int) -> Cleaned:
-        one = _as_weeks(totals[release, :known])
-        _repair(one, totals[release, :known], sure[release, :known], ruled_out[:known], faults)
-        return one
-
-    settled = ~suspect[:, -_SETTLING_WEEKS:].any(axis=1)
-    for row in np.flatnonzero(suspect.any(axis=1)).tolist():
+    if (rows := np.flatnonzero(suspect.any(axis=1))).size:
         # Versions whose faults lie well back share one repair, but for their last two weeks.
-        one = repaired(release[row], known.max() if settled[row] else known[row])
-        first, left = max(known[row] - width, 0), 2 * settled[row]
-        own, kept = (
-            slice(first, known[row] - left),
-            slice(width + 1 - known[row] + first, width + 1 - left),
-        )
-        weeks.cases[row, kept], weeks.span[row, kept] = one.cases[own], one.span[own]
-        weeks.notes[row, kept] = one.notes[own]
+        settled = ~suspect[rows, -_SETTLING_WEEKS:].any(axis=1)
+        keys = release[rows] * (last_days.size + 1) + np.where(settled, known.max(), known[rows])
+        distinct, repair = np.unique(keys, return_inverse=True)
+        of_release, lengths = np.divmod(distinct, last_days.size + 1)
+        repaired = _repaired(totals[of_release], sure[of_release], ruled_out, lengths, faults)
+        week = known[rows, None] + np.arange(-width, 0)
+        row, column = np.nonzero((week >= 0) & (week < (known[rows] - 2 * settled)[:, None]))
+        own, kept = (repair[row], week[row, column]), (rows[row], column + 1)
+        weeks.cases[kept], weeks.span[kept] = repaired.cases[own], repaired.span[own]
+        weeks.notes[kept] = repaired.notes[own]
     daily = spread_weeks(weeks.cases.ravel()).reshape(stops.size, 7 * (width + 1))
 
     wanted = ends[:, None] + np.arange(-days, 0)
@@ -117,13 +109,26 @@ def _suspect(totals: Floats) -> Bools:
     return np.asarray(faulty | jump)
 
 
-def _repair(weeks: Cleaned, totals: Floats, sure: Bools, excluded: Bools, faults: Faults) -> None:
+def _repaired(
+    totals: Floats, sure: Bools, excluded: Bools, lengths: Ints, faults: Faults
+) -> Cleaned:
+    """Repair the first ``lengths`` weeks of each row, as if there were no later ones."""
+    inside = np.arange(totals.shape[1]) < lengths[:, None]
+    totals = np.where(inside, totals, np.nan)
+    weeks = _as_weeks(totals)
+
+    def series(row: int) -> Cleaned:
+        own = row, slice(lengths[row])
+        return Cleaned(weeks.cases[own], weeks.notes[own], weeks.span[own])
+
     _discard(weeks, totals < 0, Repair.REVISION)
-    _discard(weeks, excluded, Repair.EXCLUDED)
-    for week in np.flatnonzero((totals < 0) & ~excluded).tolist():
-        _share_bounce(weeks, week, totals[week])
+    _discard(weeks, excluded & inside, Repair.EXCLUDED)
+    for row, week in np.argwhere((totals < 0) & ~excluded).tolist():
+        _share_bounce(series(row), week, totals[row, week])
     zero = (weeks.cases == 0) & (totals == 0) & ~sure & (faults is Faults.ANY)
-    _settle_gaps(weeks, zero, catch_ups=faults is not Faults.NONE)
+    missing = zero | ((weeks.notes == Repair.UNKNOWN) & inside)
+    for row, start, stop in _gaps(missing, weeks.cases, lengths):
+        _settle_gap(series(row), zero[row], start, stop, catch_ups=faults is not Faults.NONE)
     if faults is Faults.ANY:
         _discard(weeks, _backlogs(weeks.cases), Repair.BACKLOG)
 
@@ -131,6 +136,7 @@ def _repair(weeks: Cleaned, totals: Floats, sure: Bools, excluded: Bools, faults
     alone = np.isnan(weeks.cases) & ~np.isnan(before + after)
     weeks.cases[alone] = np.maximum(np.sqrt(before * after)[alone] - ZERO_OFFSET, 0)
     weeks.notes[alone & (weeks.notes == Repair.UNKNOWN)] = Repair.FILLED
+    return weeks
 
 
 def _discard(weeks: Cleaned, which: Bools | slice | tuple[slice, int], note: Repair) -> None:
@@ -156,27 +162,36 @@ def _share_bounce(weeks: Cleaned, week: int, negative: float) -> None:
             return
 
 
-def _settle_gaps(weeks: Cleaned, zero: Bools, catch_ups: bool) -> None:
+def _gaps(missing: Bools, cases: Floats, lengths: Ints) -> list[list[int]]:
+    """Row, start and stop of each run of missing weeks that ends its row or follows many cases."""
+    width = missing.shape[1] + 2
+    framed = np.zeros((len(missing), width), np.bool_)
+    framed[:, 1:-1] = missing
+    (rows, starts), (_, stops) = (np.divmod(edges - 1, width) for edges in runs(framed.ravel()))
+    doubted = (starts > 0) & (
+        (stops == lengths[rows]) | (cases[rows, starts - 1] >= NEVER_NEXT_TO_ZERO)
+    )
+    return list(np.column_stack((rows, starts, stops))[doubted].tolist())
+
+
+def _settle_gap(weeks: Cleaned, zero: Bools, start: int, stop: int, catch_ups: bool) -> None:
     """Blank weeks, and zeros between large ones, are made up by the next week, or else unknown."""
-    missing = np.concatenate([[False], zero | (weeks.notes == Repair.UNKNOWN), [False]])
-    starts, stops = (edges - 1 for edges in runs(missing))
-    for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
-        before, report, length = _count(weeks, start - 1), _count(weeks, stop), stop - start
-        silent = before >= NEVER_NEXT_TO_ZERO and not report < NEVER_NEXT_TO_ZERO
-        zeros = np.flatnonzero(zero[start:stop])
-        silent = silent and not (zeros.size and _died_down(weeks, start, report))
-        if start and stop == zero.size:
-            first = start + zeros[-1] + 1 if zeros.size and not silent else start
-            overdue = stop - first > PENDING_WEEKS
-            _discard(weeks, slice(first, stop), Repair.STOPPED if overdue else Repair.PENDING)
-        elif silent and catch_ups:
-            usual = before * (_count(weeks, stop + 1) / before) ** ((length + 1) / (length + 2))
-            if np.isnan(usual) and zeros.size:  # after a blank, a rise is taken as real
-                usual = before
-            if report >= usual * (1 + length * CATCH_UP_SHARE) and length < LONGEST_SPREAD:
-                _share(weeks, start, stop + 1, report, Repair.CATCH_UP)
-            else:
-                _discard(weeks, slice(start, stop), Repair.UNKNOWN)
+    before, report, length = _count(weeks, start - 1), _count(weeks, stop), stop - start
+    silent = before >= NEVER_NEXT_TO_ZERO and not report < NEVER_NEXT_TO_ZERO
+    zeros = np.flatnonzero(zero[start:stop])
+    silent = silent and not (zeros.size and _died_down(weeks, start, report))
+    if stop == weeks.cases.size:
+        first = start + zeros[-1] + 1 if zeros.size and not silent else start
+        overdue = stop - first > PENDING_WEEKS
+        _discard(weeks, slice(first, stop), Repair.STOPPED if overdue else Repair.PENDING)
+    elif silent and catch_ups:
+        usual = before * (_count(weeks, stop + 1) / before) ** ((length + 1) / (length + 2))
+        if np.isnan(usual) and zeros.size:  # after a blank, a rise is taken as real
+            usual = before
+        if report >= usual * (1 + length * CATCH_UP_SHARE) and length < LONGEST_SPREAD:
+            _share(weeks, start, stop + 1, report, Repair.CATCH_UP)
+        else:
+            _discard(weeks, slice(start, stop), Repair.UNKNOWN)
 
 
 def _died_down(weeks: Cleaned, stop: int, next_report: float) -> bool:

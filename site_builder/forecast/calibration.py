@@ -4,6 +4,7 @@ import numpy as np
 
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.forecast.quantiles import LEVELS
+from site_builder.jit import kernel
 
 _REGIONS_WORTH = 40.0  # regions err together, so one week is never worth more than this many
 _EDGES = np.sinh(np.linspace(-4.0, 4.0, 401))  # fine near 0, and out to 27 typical errors
@@ -39,17 +40,42 @@ class ErrorShapes:
         self._seen = np.zeros((_SIZES.size, middles.size))
 
     def add_week(self, errors: Floats, level: Floats, weights: Floats) -> None:
-        bins = np.searchsorted(_EDGES[1:-1], errors)
         shares = as_one_week(_nearness(level) * weights[:, None])
-        self._seen *= _SHAPE_KEPT_PER_WEEK
-        np.add.at(self._seen.T, bins, shares)
+        _add_errors(self._seen, _EDGES[1:-1].searchsorted(errors), shares)
 
     def quantiles(self, level: Floats) -> Floats:
         """A row of quantiles for each logarithm of a weekly total."""
-        assumed = np.maximum(_ENOUGH_ERRORS - self._seen.sum(axis=1), _PRIOR_ERRORS)
-        below = np.cumsum(self._seen + assumed[:, None] * self._prior, axis=1)
-        shapes = [np.interp(LEVELS, shape / shape[-1], _EDGES[1:]) for shape in below]
-        return np.asarray(np.einsum("rs,sq->rq", _nearness(level), shapes))
+        return _quantiles(self._seen, self._prior, _nearness(level), LEVELS)
+
+
+@kernel
+def _add_errors(seen: Floats, bins: Ints, shares: Floats) -> None:
+    for size in range(len(seen)):
+        for each in range(seen.shape[1]):
+            seen[size, each] *= _SHAPE_KEPT_PER_WEEK
+        for region in range(bins.size):
+            seen[size, bins[region]] += shares[region, size]
+
+
+@kernel
+def _quantiles(seen: Floats, prior: Floats, nearness: Floats, levels: Floats) -> Floats:
+    """Interpolate each size's distribution, and mix those of the sizes near each region's."""
+    quantiles, below = np.zeros((len(nearness), levels.size)), np.empty(prior.size)
+    for size in range(len(seen)):
+        assumed, total = max(_ENOUGH_ERRORS - seen[size].sum(), _PRIOR_ERRORS), 0.0
+        for each in range(prior.size):
+            total += seen[size, each] + assumed * prior[each]
+            below[each] = total
+        upper = 1
+        for index in range(levels.size):
+            wanted = max(levels[index] * total, below[0])
+            while below[upper] < wanted:
+                upper += 1
+            share = (wanted - below[upper - 1]) / (below[upper] - below[upper - 1])
+            error = _EDGES[upper] + share * (_EDGES[upper + 1] - _EDGES[upper])
+            for region in range(len(nearness)):
+                quantiles[region, index] += nearness[region, size] * error
+    return quantiles
 
 
 class Widening:
@@ -73,7 +99,15 @@ class Widening:
         return np.exp(self._shared + self._own[regions])
 
 
+@kernel
 def _nearness(level: Floats) -> Floats:
     """Share each region out between the two nearest ``_SIZES``."""
-    ranks = np.arange(float(_SIZES.size))
-    return np.asarray(np.maximum(1 - np.abs(np.interp(level, _SIZES, ranks)[:, None] - ranks), 0))
+    shares = np.zeros((level.size, _SIZES.size))
+    for region in range(level.size):
+        lower = 0
+        while lower < _SIZES.size - 2 and level[region] > _SIZES[lower + 1]:
+            lower += 1
+        beyond = (level[region] - _SIZES[lower]) / (_SIZES[lower + 1] - _SIZES[lower])
+        shares[region, lower + 1] = min(max(beyond, 0.0), 1.0)
+        shares[region, lower] = 1 - shares[region, lower + 1]
+    return shares

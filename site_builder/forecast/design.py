@@ -68,7 +68,7 @@ def _of_weeks(history: History, weeks: range, dips: bool) -> Iterator[tuple[Desi
     behind = np.nan_to_num(signals[Signal.DAYS_BEHIND]).astype(np.int64)
     season, among_peers = Season(history, weeks, signals), standing(history, weeks, present)
     references = history.references[weeks.start : weeks.stop]
-    regions, own_signals = np.nonzero(present)[1], signals[:, present]
+    regions, own_signals = np.nonzero(present)[1], np.ascontiguousarray(signals[:, present])
     edges = [0, *np.cumsum(present.sum(axis=1)).tolist()]
 
     def by_week(horizon: int) -> Iterator[Design]:

@@ -1,6 +1,6 @@
 """What earlier years say about the coming weeks: the season's course, and the height of its peaks.
 
-Everything comes from the weekly totals as they are known on the day. Results are by week and region.
+Everything comes from the weekly totals as known on the day. Results are by week and region.
 """
 
 from dataclasses import dataclass

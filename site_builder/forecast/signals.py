@@ -8,6 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from site_builder.arrays import Floats, Ints
+from site_builder.jit import kernel
 
 MOST_DAYS_BEHIND = 20  # a region that has been silent for longer gets no forecast
 _WEEKS = 5
@@ -65,8 +66,8 @@ def signals(cases: Floats, span: Floats, reported: Floats, totals: Floats, doubt
     """
     behind = np.minimum(days_behind(cases), DAYS_NEEDED)
     days = np.arange(-7 * _WEEKS, 0) - np.minimum(behind, MOST_DAYS_BEHIND)[:, None]
-    recent = np.take_along_axis(cases, days, axis=1)
-    own = np.take_along_axis(span, days, axis=1) == 1
+    days += cases.shape[1] * np.arange(1, len(cases) + 1)[:, None]  # as the flat arrays count them
+    recent, own = cases.take(days), span.take(days) == 1
     weeks = recent.reshape(-1, _WEEKS, 7)[:, ::-1]
     levels = log_total(7 * _mean(weeks))
     # A series' first days are compared with the same weekdays, or its growth would look slower.
@@ -101,7 +102,8 @@ def signals(cases: Floats, span: Floats, reported: Floats, totals: Floats, doubt
         Signal.DAYS_BEHIND: behind,
         Signal.DOUBT: doubt,
     }
-    found: Floats = np.nan_to_num(np.column_stack([columns[signal] for signal in Signal]))
+    found: Floats = np.array([columns[signal] for signal in Signal]).T
+    found[np.isnan(found)] = 0
     under_a_week = np.isnan(recent[:, :-6]).all(axis=1)
     found[under_a_week | (behind > MOST_DAYS_BEHIND)] = np.nan
     return found
@@ -121,10 +123,20 @@ def _growth_of_last(days: int, recent: Floats) -> Floats:
 
 def _mean(values: Floats, default: float = np.nan) -> Floats:
     """The mean of the known values along the last axis."""
-    known = np.isfinite(values)
-    count = known.sum(axis=-1)
-    total = np.where(known, values, 0).sum(axis=-1)
-    return np.where(count > 0, total / np.maximum(count, 1), default)
+    rows = np.ascontiguousarray(values).reshape(-1, values.shape[-1])
+    return _mean_of_rows(rows, default).reshape(values.shape[:-1])
+
+
+@kernel
+def _mean_of_rows(rows: Floats, default: float) -> Floats:
+    means = np.empty(len(rows))
+    for row in range(len(rows)):
+        total = count = 0.0
+        for value in rows[row]:
+            if np.isfinite(value):
+                total, count = total + value, count + 1
+        means[row] = total / count if count else default
+    return means
 
 
 def _earlier(values: Floats | Ints, weeks: int) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from site_builder.analysis.counts.repair import sure_days
 from site_builder.analysis.model import Dataset
-from site_builder.analysis.nowcasts.completion import Completer, Completion
+from site_builder.analysis.nowcasts.completion import Completer, Completions
 from site_builder.analysis.nowcasts.replay import latest_nowcast, nowcasts_on
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.sources.model import Region, Source
@@ -51,10 +51,13 @@ class Published:
             self._last_days = last_days(source, self._released)
         else:
             nowcasts = [latest_nowcast(source, rules) for _ in used]
-        self._completers = [each and Completer(each, source.weekly) for each in nowcasts]
+        self._count = len(nowcasts) + 1
+        made = {version: each for version, each in enumerate(nowcasts, 1) if each}
+        self._with_nowcast = np.array(list(made), np.int64)
+        self._completer = Completer(list(made.values()), source.weekly) if made else None
 
     def of(self, region: Region) -> Versions:
-        count, days = len(self._completers) + 1, region.reported.size
+        count, days = self._count, region.reported.size
         reported = np.broadcast_to(region.reported, (count, days))
         sure, usable = np.broadcast_to(sure_days(region), (count, days)), np.full(count, days)
         if region.releases is not None and self._dataset.source.release_dates:
@@ -63,30 +66,34 @@ class Published:
             if region.sure_zeros is not None:
                 sure = (reported == 0) & (region.sure_zeros | (region.reported != 0))
         completed, doubt = reported.copy(), np.zeros(count)
-        for version, completer in enumerate(self._completers, 1):
-            row = self._row_of[region.id]
-            if made := completer and completer.complete(row, region.start, reported[version]):
-                completed[version] = made.reported
-                usable[version] = stop = min(
-                    usable[version], self._telling(made, reported[version])
-                )
-                week = slice(max(stop - 7, 0), stop)
-                cases = np.fmax(made.reported[week], 0)
-                doubt[version] = np.nansum(made.doubt[week] * cases) / max(cases.sum(), 1)
+        if self._completer:
+            own, published = self._with_nowcast, reported[self._with_nowcast]
+            made = self._completer.complete_each(self._row_of[region.id], region.start, published)
+            completed[own] = made.reported
+            usable[own] = np.minimum(usable[own], self._telling(made, published))
+            doubt[own] = _doubt_of_last_week(made, usable[own])
         return Versions(reported, completed, sure, usable, doubt)
 
-    def _telling(self, made: Completion, reported: Floats) -> int:
+    def _telling(self, made: Completions, reported: Floats) -> Ints:
         """The days up to the first that is both too vague for R and mostly unreported."""
-        vague = np.s_[made.usable_days :]
-        thin = np.flatnonzero(reported[vague] < _LEAST_REPORTED * made.reported[vague])
-        return (
-            max(made.usable_days + int(thin[0]) + 1 - self._step, 0) if thin.size else reported.size
-        )
+        release, day = made.cells
+        thin = reported[made.cells] < _LEAST_REPORTED * made.reported[made.cells]
+        thin &= day >= made.usable_days[release]
+        days = np.full(len(reported), reported.shape[1])
+        np.minimum.at(days, release[thin], np.maximum(day[thin] + 1 - self._step, 0))
+        return days
 
     def _complete_days(self, region: Region, releases: Releases) -> Ints:
         incomplete = -(-self._dataset.rules.incomplete_days // self._step) * self._step
         last = np.minimum(_last_days(releases, self._released), self._last_days - incomplete)
         return np.asarray(np.clip(last - region.start.toordinal() + 1, 0, region.reported.size))
+
+
+def _doubt_of_last_week(made: Completions, stops: Ints) -> Floats:
+    days = stops[:, None] + np.arange(-7, 0)
+    week = np.arange(stops.size)[:, None], np.maximum(days, 0)
+    cases = np.fmax(made.reported[week], 0) * (days >= 0)
+    return np.asarray(np.nansum(made.doubt[week] * cases, axis=1) / np.maximum(cases.sum(1), 1))
 
 
 def last_days(source: Source, released: Ints) -> Ints:

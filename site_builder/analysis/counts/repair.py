@@ -53,7 +53,7 @@ def repair_completed(
     """`repair_source` with a nowcast that is at hand. Its first rows are the source's regions."""
     rules, completions = stated, {}
     if made:
-        completer = Completer(made, source.weekly)
+        completer = Completer([made], source.weekly)
         completions = {
             region.id: completer.complete(row, region.start, region.reported)
             for row, region in enumerate(source.regions)

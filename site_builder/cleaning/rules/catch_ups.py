@@ -4,10 +4,11 @@ import numpy as np
 
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning.ledger import Ledger, runs
-from site_builder.cleaning.model import Repair
+from site_builder.cleaning.model import Notes, Repair
 from site_builder.cleaning.neighbours import expected, mean_between, scatter
 from site_builder.cleaning.rules.silences import SMALLEST_LOST
 from site_builder.cleaning.spreading import spread
+from site_builder.jit import kernel
 
 # All of these are judgements, made on the built-in sources and on simulated outbreaks. None was
 # fitted (docs/repairs.md, "What chose the thresholds").
@@ -66,25 +67,46 @@ def _pool_neighbours(ledger: Ledger, quiet: Bools, missed: Bools) -> None:
     reports = np.where(missed | quiet, 0, cases)
     later = np.fmax(reports[stops + 1], reports[stops + 2])
     keep = (stops - starts >= BATCH_WAIT) & (cases[stops] > 0) & (later > 0)
-    keep &= ~np.isin(ledger.notes[stops + 1], (Repair.REVISION, Repair.EXCLUDED))
-    starts, stops = starts[keep], stops[keep]
-    for start, first in zip(starts.tolist(), stops.tolist(), strict=True):
+    after = ledger.notes[stops + 1]
+    keep &= (after != Repair.REVISION) & (after != Repair.EXCLUDED)
+    days = cases, ledger.notes, ledger.span, ledger.inside, ledger.sure
+    _pool(*days, reports, quiet, missed, starts[keep], stops[keep])
+
+
+@kernel
+def _pool(
+    cases: Floats,
+    notes: Notes,
+    span: Floats,
+    inside: Bools,
+    sure: Bools,
+    reports: Floats,
+    quiet: Bools,
+    missed: Bools,
+    starts: Ints,
+    stops: Ints,
+) -> None:
+    for wait in range(starts.size):
+        start, first = starts[wait], stops[wait]
         stop = first + (3 if reports[first + 2] > 0 else 2)
-        if ledger.sure[first:stop].any():
+        if sure[first] or sure[first + 1] or sure[stop - 1]:
             continue
-        following = slice(stop, stop + BATCH_WAIT)
-        waits = missed[following] | quiet[following] | ~ledger.inside[following]
-        if waits.all() and ledger.inside[stop]:
+        waits = inside[stop]
+        for near in range(stop, stop + BATCH_WAIT):
+            waits = waits and (missed[near] or quiet[near] or not inside[near])
+        if waits:
             # A weekly batch that began on time covers a week, whenever its remainder came.
             day = first if first - start == 6 else stop - 1
         elif reports[first + 1] > BULK_RATIO * cases[first]:
             day, stop = first + 1, first + 2  # the bulk came a day after reports resumed
         else:
             continue
-        total = np.nansum(cases[first:stop])
-        cases[first:stop], missed[first:stop], quiet[first:stop] = 0, True, True
+        total = 0.0
+        for near in range(first, stop):
+            total += 0.0 if np.isnan(cases[near]) else cases[near]
+            cases[near], missed[near], quiet[near] = 0, True, True
         cases[day], missed[day], quiet[day] = total, False, False
-        ledger.notes[day], ledger.span[day] = Repair.BATCH, stop - first
+        notes[day], span[day] = Repair.BATCH.value, stop - first
 
 
 def _covered(ledger: Ledger, missed: Bools, starts: Ints, stops: Ints) -> Bools:
@@ -140,7 +162,7 @@ def _spread_first_batches(ledger: Ledger, starts: Ints, stops: Ints) -> None:
     opens = (
         (stops - starts >= BATCH_WAIT) & (cases[firsts] > 0) & (ledger.span[firsts] < BATCH_WAIT)
     )
-    opens &= ~np.isin(firsts, stops)
+    opens[1:] &= firsts[1:] != stops[:-1]
     firsts, waits = firsts[opens], np.minimum(stops - starts, LONGEST_FIRST_WAIT)[opens]
     before = firsts[:, None] - np.arange(1, LONGEST_FIRST_WAIT + 2)
     free = ~(cases[before] > 0) & ~ledger.sure[before] & (ledger.notes[before] != Repair.EXCLUDED)

@@ -45,7 +45,7 @@ def end_at_last_report(ledger: Ledger, quiet: Bools) -> None:
     # Where the zeros are true, only the blanks at the very end are awaited.
     blank_starts, blank_stops = runs(blank)
     awaited = stops.copy()
-    awaited[blank[stops - 1]] = blank_starts[np.isin(blank_stops, stops)]
+    awaited[blank[stops - 1]] = blank_starts[np.searchsorted(blank_stops, stops[blank[stops - 1]])]
     _await(ledger, np.where(silent, starts, awaited), stops)
 
 
@@ -106,6 +106,8 @@ def _after_batches(ledger: Ledger, starts: Ints) -> Bools:
 
 
 def _await(ledger: Ledger, starts: Ints, stops: Ints) -> None:
+    if starts.size == 0:
+        return
     last_wait = np.where(np.isfinite(ledger.span[starts - 1]), ledger.span[starts - 1], 1)
     overdue = stops - starts > np.clip(PENDING_WAITS * last_wait, *PENDING_DAYS)
     ledger.discard(starts[~overdue], stops[~overdue], Repair.PENDING)

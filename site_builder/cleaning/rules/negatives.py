@@ -4,7 +4,8 @@ import numpy as np
 
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning.ledger import Ledger, runs
-from site_builder.cleaning.model import Repair
+from site_builder.cleaning.model import Notes, Repair
+from site_builder.jit import kernel
 
 # All of these are judgements, made on the built-in sources and on simulated outbreaks. None was
 # fitted (docs/repairs.md, "What chose the thresholds").
@@ -77,13 +78,27 @@ def _share_bounces(ledger: Ledger, starts: Ints, stops: Ints) -> None:
     members[exact] = np.eye(_OFFSETS.size, dtype=np.bool_)[cancels[exact].argmax(axis=1)]
     members |= negative
 
-    for row in np.flatnonzero((matched | exact) & (stops - starts <= REACH)):
-        shared = days[row, members[row]]
-        net = cases[shared].sum()
-        if net >= 0 and not ledger.notes[shared].any():
-            weights = np.sqrt(usual[row, members[row]])  # halfway to even, as they are noisy
-            cases[shared] = net * weights / weights.sum()
-            ledger.notes[shared], ledger.span[shared] = Repair.BOUNCE, shared.size
+    members &= ((matched | exact) & (stops - starts <= REACH))[:, None]
+    weights = np.sqrt(usual[members])  # halfway to even, as they are noisy
+    _share(cases, ledger.notes, ledger.span, days[members], weights, members.sum(axis=1))
+
+
+@kernel
+def _share(
+    cases: Floats, notes: Notes, span: Floats, days: Ints, weights: Floats, sizes: Ints
+) -> None:
+    """Share the net count of each group of ``days``, unless an earlier group took one of them."""
+    stop = 0
+    for size in sizes:
+        start, stop = stop, stop + size
+        net, weight, free = 0.0, 0.0, True
+        for i in range(start, stop):
+            net, weight = net + cases[days[i]], weight + weights[i]
+            free = free and notes[days[i]] == 0
+        if net >= 0 and free:
+            for i in range(start, stop):
+                cases[days[i]] = net * weights[i] / weight
+                notes[days[i]], span[days[i]] = Repair.BOUNCE.value, size
 
 
 def _median_report(cases: Floats, days: Ints, reach: int) -> Floats:

@@ -124,6 +124,8 @@ def _after_a_decline(cases: Floats, starts: Ints, stops: Ints) -> Bools:
 
 def ended_abruptly(cases: Floats, starts: Ints, stops: Ints) -> Bools:
     """Whether runs of a week or more began in a way in which outbreaks do not end."""
+    if starts.size == 0:
+        return np.zeros(0, np.bool_)
     latest = mean_between(cases, starts - 7, starts)
     earlier = np.nan_to_num(mean_between(cases, starts - PAST_DAYS, starts - 7))
     established = (np.minimum(latest, SAME_LEVEL * earlier) >= ESTABLISHED) | (
@@ -166,6 +168,8 @@ def improbable_zeros(
     lengths = np.minimum(stops - starts, LONGEST_TESTED)
     improbable: Bools = level * lengths >= SURPRISE
     tested = np.flatnonzero(improbable)
+    if tested.size == 0:
+        return improbable
     starts, lengths, level = starts[tested], lengths[tested], level[tested]
     counts = np.where(quiet & (ledger.span == 1), 0.0, ledger.cases)
     # Beyond what clusters and uneven reporting explain, scatter is itself a sign of missed days.
