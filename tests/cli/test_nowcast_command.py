@@ -98,3 +98,7 @@ def test_impossible_requests_are_refused(tmp_path, flags, words):
     result = run("nowcast", write_releases(tmp_path / "w.csv", triangle(), 7), *RELEASES, *flags)
     assert (result.exit_code, result.stdout) == (2, "")
     assert words in result.stderr
+
+
+def test_sums_longer_than_the_table_are_explained(releases):
+    assert "fewer --sum-days" in run("nowcast", releases, *RELEASES, "--sum-days", 300).stderr

@@ -42,6 +42,8 @@ def nowcast_table(
         note(f"Warning: by {max(young)} there were too few releases to learn the delays well.")
     elif not any(each and each.days.size for each in made.values()):
         note("The releases show no late reports, so all counts are taken as complete.")
+    elif sum_days and all(np.isnan(each.reported).all() for each in made.values() if each):
+        note(f"Warning: the table has no {sum_days} known days in a row. Give fewer --sum-days.")
     return (row for day, each in made.items() if each for row in _rows(source, day, each))
 
 

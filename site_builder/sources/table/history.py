@@ -36,6 +36,12 @@ def trace(records: Records, weekly: bool, where: str, options: TableOptions) -> 
     """Follow the records, whose days are the ends of their weeks, through the releases."""
     assert records.published is not None
     dates = np.unique(records.published)
+    if options.report_date_column and dates.size == 1:
+        note(
+            f"{where}: warning: every row was reported on {date.fromordinal(dates[0])}, so no "
+            "delay can be learned. If more cases are still to be reported for the last days, the "
+            f"latest R is too low: give {option('incomplete_days')}."
+        )
     if options.report_date_column and not weekly and (dates.size < 3 or (np.diff(dates) % 7).any()):
         dates = np.arange(dates[0], dates[-1] + 1)  # a day without reports says so
     # A week that is not over, or an onset that lies ahead, counts from the release after it.

@@ -11,6 +11,7 @@ from site_builder.sources.table import headers
 from site_builder.sources.table.columns.calendar import with_report_dates
 from site_builder.sources.table.columns.counts import check_meaning
 from site_builder.sources.table.columns.layout import Layout, find_layout
+from site_builder.sources.table.doubtful_cases import mention_doubtful_cases
 from site_builder.sources.table.frame import Frame
 from site_builder.sources.table.grid import load, read_grid
 from site_builder.sources.table.history import trace, with_releases
@@ -83,6 +84,8 @@ def _read(frame: Frame, layout: Layout, options: TableOptions, today: date, seen
     records = read_records(frame, layout, days, options)
     refuse_repeats(frame, layout, records, options)
     _mention_imported(frame, layout)
+    if records.row_per_case and not options.release_column:
+        mention_doubtful_cases(frame)
     ends = records.day if days.weekly else week_ends(records, date_name, where, options)
     weekly = ends is not None
     if len(layout.counts) == 1:

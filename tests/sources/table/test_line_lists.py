@@ -217,3 +217,26 @@ def test_report_dates_beside_onsets_are_used_unless_a_column_is_named(read, caps
     assert "'Meldedatum' is not used" in capsys.readouterr().err
     with pytest.raises(InputError, match=r"both hold dates.*--line-list"):
         read(content)
+
+
+LISTED = [(n, MARCH[n // 10], MARCH[n // 10 + 2], "confirmed") for n in range(180)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        (LISTED, None),
+        ([*LISTED, (3, *LISTED[50][1:])], None),
+        ([*LISTED, *LISTED[-2:]], "rows 182 to 183: warning: the same as an earlier row"),
+        ([*LISTED, (999, *LISTED[9][1:3], "Not a case")], "--where-not 'status=Not a case'"),
+        ([(n, b, a, c) for n, a, b, c in LISTED], "180 of 180 rows are reported before"),
+        ([(n, a, MARCH[-1], c) for n, a, _, c in LISTED], "no delay can be learned"),
+        ([(n, a if n % 10 else "", b, c) for n, a, b, c in LISTED], None),
+        ([(n, a if n < 110 or n % 2 else "", b, c) for n, a, b, c in LISTED], "50% of the last"),
+        ([(n, a, f"{b:%G-W%V}", c) for n, a, b, c in LISTED], "'report' holds weeks"),
+    ],
+)
+def test_what_would_bend_r_unseen_is_named(read, capsys, rows, warning):
+    read(text("case_id,onset,report,status", rows), line_list=True, report_date_column="report")
+    notes = capsys.readouterr().err
+    assert warning in notes if warning else "warning" not in notes

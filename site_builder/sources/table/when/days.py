@@ -31,6 +31,7 @@ from site_builder.sources.table.when.strays import mention_serials, mention_stra
 # What databases and spreadsheets write in place of no date.
 _NO_DATE = re.compile(r"[0:/. -]{5,}|[9/.-]{8,}|1900-01-00|00/01/1900|1/0/1900|1899-12-3[01]|#\w+.")
 _SURELY_ISO = re.compile(r"\d{4}-W\d\d|kw|iso|woche", re.IGNORECASE)
+_MANY_ROWS = 0.2  # a judgement, as a share of all
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ def read_days(frame: Frame, layout: Layout, options: TableOptions) -> tuple[Fram
             "this table has dates. Leave it out."
         )
     if options.lists_cases and calendar.columns:
-        frame = _without_undated(frame, layout)
+        frame = _without_undated(frame, layout, options)
     if calendar.is_real:
         days = _real_days(frame, layout, options)
     else:
@@ -70,7 +71,20 @@ def read_days(frame: Frame, layout: Layout, options: TableOptions) -> tuple[Fram
         days = replace(days, strays_after=end)
     if layout.published is None:
         return frame, days
-    return frame, replace(days, published=_published(frame, layout.published, days, options))
+    published = _published(frame, layout.published, days, options)
+    if options.report_date_column and not days.weekly and days.day.shape[1] == 1:
+        _mention_early_reports(frame, layout.published, (published < days.day)[:, 0])
+    return frame, replace(days, published=published)
+
+
+def _mention_early_reports(frame: Frame, column: int, early: Bools) -> None:
+    """A traced contact can be reported before falling ill, but most cases are not."""
+    if early.mean() > _MANY_ROWS:
+        note(
+            f"{frame.grid.where}: warning: {early.sum():,} of {early.size:,} rows are reported "
+            f"before their own date, by {frame.names[column]!r}. Check that "
+            f"{option('date_column')} and {option('report_date_column')} are not swapped."
+        )
 
 
 def _undated(frame: Frame, column: int) -> Bools:
@@ -82,7 +96,7 @@ def _undated(frame: Frame, column: int) -> Bools:
     return frame.matching(column, is_no_date)
 
 
-def _without_undated(frame: Frame, layout: Layout) -> Frame:
+def _without_undated(frame: Frame, layout: Layout, options: TableOptions) -> Frame:
     first, *others = columns = layout.calendar.columns
     undated = _undated(frame, first)
     for column in others:
@@ -102,13 +116,40 @@ def _without_undated(frame: Frame, layout: Layout) -> Frame:
     if layout.counts:
         held = f", with {np.nansum(frame.keep(undated).counts(layout.counts)):,.0f} cases,"
     note(
-        f"{frame.grid.where}: {'warning: ' if undated.mean() > 0.2 else ''}{rows.size:,} "
+        f"{frame.grid.where}: {'warning: ' if undated.mean() > _MANY_ROWS else ''}{rows.size:,} "
         f"{'rows' if rows.size > 1 else 'row'} of {undated.size:,}{held} "
         f"{'have' if rows.size > 1 else 'has'} no date in {name}, and "
         f"{'are' if rows.size > 1 else 'is'} left out ({frame.grid.naming(rows)}). "
         "If these are mostly recent cases, the latest R is too low."
     )
+    if options.report_date_column and layout.published is not None:
+        _mention_recent_undated(frame, layout.published, undated, options)
     return frame.keep(~undated)
+
+
+def _mention_recent_undated(
+    frame: Frame, column: int, undated: Bools, options: TableOptions
+) -> None:
+    """The newest cases have often not been interviewed yet, and their absence reads as a fall."""
+    has_report = ~_undated(frame, column)
+    known, undated = frame.keep(has_report), undated[has_report]
+    if not undated.any():
+        return
+    try:
+        parsed, index, _ = _release_dates(known, column, options)
+    except InputError:  # raised again later, if it concerns a row that is counted
+        return
+    reports = parsed[index[:, 0]]
+    recent = reports > np.quantile(reports, 0.99) - 7
+    if recent.all() or undated[recent].sum() < 5:
+        return
+    now, before = undated[recent].mean(), undated[~recent].mean()
+    if now > before + _MANY_ROWS:
+        note(
+            f"{frame.grid.where}: warning: {now:.0%} of the last week's reports have no date of "
+            f"onset, against {before:.0%} before, so the latest R is too low. Fill in the dates, "
+            f"or count all by report, with {option('date_column', repr(frame.names[column]))}."
+        )
 
 
 def _mention_empty_rows(frame: Frame) -> None:
@@ -236,19 +277,30 @@ def _mention_weeks(
             )
 
 
+def _release_dates(frame: Frame, column: int, options: TableOptions) -> tuple[Ints, Ints, bool]:
+    """The distinct days, each row's index into them, and whether they were given as weeks."""
+    form = options.date_format
+    if form and not any(fits_format(cell, form) for cell in frame.sample(column)):
+        form = None  # the dates' format need not be that of the releases
+    (parsed, weekly), index = frame.parse([column], lambda cells, at: parse_dates(cells, at, form))
+    return parsed, index.astype(np.int64), weekly
+
+
 def _published(frame: Frame, column: int, days: Days, options: TableOptions) -> Ints:
     undated = np.zeros(frame.rows.size, np.bool_)
     if options.report_date_column and days.day.shape[1] == 1:
         undated = _undated(frame, column)
     known = frame if undated.all() else frame.keep(~undated)
-    form = options.date_format
-    if form and not any(fits_format(cell, form) for cell in known.sample(column)):
-        form = None  # the dates' format need not be that of the releases
-    cells, index = _date_cells(known, [column])
-    (parsed, weekly), _ = known.parse([column], lambda cells, at: parse_dates(cells, at, form))
+    parsed, index, weekly = _release_dates(known, column, options)
     end = None
-    if options.report_date_column and not weekly:
-        parsed = swapped_back(known, cells, parsed, index[:, 0])
+    if options.report_date_column and weekly:
+        note(
+            f"{frame.grid.where}: {frame.names[column]!r} holds weeks, and the last is taken to "
+            f"have all its reports up to {date.fromordinal(parsed.max())}. If it is not over, "
+            "leave its rows out: it would look like a decline."
+        )
+    elif options.report_date_column:
+        parsed = swapped_back(known, known.distinct(column), parsed, index[:, 0])
         end = mention_strays(known, column, parsed[index[:, 0]], weekly=False)
         if end and not options.absent and days.day.shape[1] == 1:
             # The series runs to the last report, so a stray one would add weeks without cases.
