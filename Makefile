@@ -33,11 +33,13 @@ bench: .venv/has-runtime .venv-peers/installed
 messages: .venv/has-runtime
 	$(BIN)/python -m tools.messages
 
-# Pins today's newest versions of what the daily job installs.
+# Pins today's newest versions of what the daily job installs. No NumPy or SciPy has wheels for both
+# Python 3.11 and 3.15, so 3.15 takes its own.
 constraints:
 	rm -rf .venv-pins && $(PYTHON) -m venv .venv-pins
 	.venv-pins/bin/pip install --quiet ".[test,check]"
-	.venv-pins/bin/pip list --format freeze --exclude rt-atlas --exclude pip --exclude setuptools > constraints.txt
+	.venv-pins/bin/pip list --format freeze --exclude rt-atlas --exclude pip --exclude setuptools \
+	  | sed -E 's/^(numpy|numpy-typing-compat|scipy)==.*/&; python_version < "3.15"/' > constraints.txt
 	rm -rf .venv-pins
 
 .venv/has-runtime: pyproject.toml constraints.txt

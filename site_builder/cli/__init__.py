@@ -2,9 +2,11 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 from importlib import import_module
+from typing import Any
 
 import click
 
@@ -29,6 +31,14 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 class _Commands(click.Group):
     """Each command is the ``command`` of the module with its name."""
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        # Windows gives pipes and files a code page, in which printing "≥" or "東京" would fail.
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                encoding = stream.encoding if stream.isatty() else "utf-8"
+                stream.reconfigure(encoding=encoding, errors="backslashreplace")
+        return super().main(*args, **kwargs)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -59,3 +69,4 @@ def main() -> None:
     # Regions run in our own processes. BLAS threads on top of them only compete for the cores,
     # and could make the last digits depend on the machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")  # the BLAS of macOS

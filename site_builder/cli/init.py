@@ -1,6 +1,7 @@
 """``rt-atlas init``."""
 
 import shlex
+import sys
 from pathlib import Path
 
 import click
@@ -41,4 +42,7 @@ def command(folder: Path, install_from: str | None) -> None:
             "The workflow cannot run until it knows where to install Rt Atlas from: "
             f"set RT_ATLAS_URL in {WORKFLOW} to the address of its git repository."
         )
-    click.echo(f"Next: cd {shlex.quote(str(folder))} && rt-atlas build && rt-atlas serve")
+    if sys.platform == "win32":  # cmd knows no single quotes, and Windows PowerShell no &&
+        click.echo(f'Next:\n  cd "{folder}"\n  rt-atlas build\n  rt-atlas serve')
+    else:
+        click.echo(f"Next: cd {shlex.quote(str(folder))} && rt-atlas build && rt-atlas serve")

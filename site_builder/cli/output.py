@@ -25,7 +25,9 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]], out: Path
         if replaceable:
             draft.replace(out)
     except OSError as error:
-        raise InputError(f"{out}: {error.strerror}. Choose another --out.") from None
+        held = sys.platform == "win32" and isinstance(error, PermissionError)
+        advice = "Close it if a program has it open, or choose" if held else "Choose"
+        raise InputError(f"{out}: {error.strerror}. {advice} another --out.") from None
     finally:
         if replaceable:
             draft.unlink(missing_ok=True)

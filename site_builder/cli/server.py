@@ -2,18 +2,24 @@
 
 import contextlib
 import functools
+import sys
 from http import HTTPStatus
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from socketserver import TCPServer
 
 from site_builder.errors import InputError
 
 
 class _Handler(SimpleHTTPRequestHandler):
-    # Some Windows registries call scripts plain text, and browsers then refuse the modules.
+    # Some Windows registries call scripts or styles plain text, and browsers then refuse them.
     extensions_map = SimpleHTTPRequestHandler.extensions_map | {
         ".js": "text/javascript",
+        ".css": "text/css",
         ".csv": "text/csv",
+        ".html": "text/html",
+        ".json": "application/json",
+        ".svg": "image/svg+xml",
     }
 
     def handle(self) -> None:
@@ -39,6 +45,17 @@ class _Handler(SimpleHTTPRequestHandler):
         """A line for every file would bury the address."""
 
 
+class _Server(ThreadingHTTPServer):
+    # On Windows a second server would share the port in silence, and show the first one's site.
+    allow_reuse_address = sys.platform != "win32"
+    request_queue_size = 64  # a browser opens more than the usual 5, and Windows refuses the rest
+
+    def server_bind(self) -> None:
+        """Without looking up this computer's name, which can take half a minute on macOS."""
+        TCPServer.server_bind(self)
+        self.server_name, self.server_port = self.socket.getsockname()
+
+
 def open_server(folder: Path, port: int) -> ThreadingHTTPServer:
     """Listen on the loopback interface alone."""
     if not (folder / "index.html").is_file():
@@ -47,6 +64,6 @@ def open_server(folder: Path, port: int) -> ThreadingHTTPServer:
         )
     handler = functools.partial(_Handler, directory=str(folder.absolute()))
     try:
-        return ThreadingHTTPServer(("127.0.0.1", port), handler)
+        return _Server(("127.0.0.1", port), handler)
     except OSError as error:
         raise InputError(f"Port {port}: {error.strerror}. Choose another with --port.") from None

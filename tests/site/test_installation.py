@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 import threading
@@ -39,6 +40,12 @@ def test_help_imports_no_numerical_library():
         [sys.executable, "-c", script], capture_output=True, text=True, check=False
     )
     assert ("estimate" in result.stdout, result.stderr) == (True, "set()\n")
+
+
+def test_output_is_utf_8_whatever_the_code_page(tmp_path):
+    command = [sys.executable, "-c", "from site_builder.cli import main; main()", "init", "東京"]
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    assert "東京" in subprocess.check_output(command, cwd=tmp_path, env=environment).decode()
 
 
 def test_serve_listens_on_loopback_and_uses_the_404_page(tmp_path):

@@ -84,6 +84,7 @@ def test_actionlint_accepts_the_workflow(project):
     assert done.returncode == 0, done.stdout
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="the workflow's script is for bash on Linux")
 @pytest.mark.parametrize(("url", "message"), [("", "is not set"), ("missing", "Found no v1")])
 def test_the_workflow_explains_a_missing_address(project, tmp_path, url, message):
     script = textwrap.dedent(INSTALL_STEP.search((project / WORKFLOW).read_text())[1])
