@@ -135,7 +135,7 @@ def _prepare_one(
         source = cut(whole, request.as_of) if request.as_of else whole
     except AtlasError as error:
         return left_out(error, was_read=True)
-    for problem in source.problems:
+    for problem in (*source.problems, *whole.warnings):
         report.record(f"{source_id}: {problem}")
     # Settings may name regions that start after --as-of, so they are matched before the cut.
     exclusions = exclusions_by_region(own, whole)
