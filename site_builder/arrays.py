@@ -1,4 +1,4 @@
-"""Array types, and the check that public functions apply to counts."""
+"""Array types, the check that public functions apply to counts, and runs of days."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -32,3 +32,8 @@ def as_daily_counts(counts: ArrayLike, name: str = "cases") -> Floats:
             "Repair the series first (site_builder.cleaning.clean), or use NaN for unknown days."
         )
     return values
+
+
+def true_runs(marked: Bools) -> Ints:
+    """A row for each run of True: its first index, and the one after its last."""
+    return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)

@@ -1,4 +1,4 @@
-"""Independent work on several cores, with results that do not depend on how many."""
+"""Threads for kernels, and seeds that keep results the same however the work is shared out."""
 
 import hashlib
 from collections.abc import Callable, Iterable, Iterator
@@ -14,8 +14,8 @@ def in_threads(
 ) -> Iterator[_Result]:
     """Yield ``work(item)`` in the items' order.
 
-    Only for work that is mostly kernels, which release the GIL. Repairs and forecasts make many
-    small NumPy calls, and are slower in two threads than in one.
+    Only for work that is mostly kernels, which release the GIL. All other work goes to processes
+    (``workers.py``).
     """
     if jobs <= 1:
         yield from map(work, items)

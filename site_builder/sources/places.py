@@ -14,7 +14,8 @@ _FIPS_ORDER = (
     "al ak - az ar ca - co ct de dc fl ga - hi id il in ia ks ky la me md ma mi mn ms mo mt ne nv "
     "nh nj nm ny nc nd oh ok or pa - ri sc sd tn tx ut vt va - wa wv wi wy"
 )
-# The national statistical offices' numbers, from 01 on.
+_FIPS_ISLANDS = {"60": "as", "66": "gu", "69": "mp", "72": "pr", "74": "um", "78": "vi"}
+# The national statistical offices' numbers, from 01 on. A dash is one that is not in use.
 _NUMBERED = {"de": "sh hh ni hb nw he rp bw by sl be bb mv sn st th", "us": _FIPS_ORDER}
 
 
@@ -42,12 +43,22 @@ def _known(country: str | None) -> dict[str, str]:
         states = {code: code for code in calendar.subdivisions if len(code) <= 3}
         for text, code in (states | calendar.subdivisions_aliases).items():
             known[fold(text)] = f"{country}-{code.lower()}"
-    for number, code in enumerate(_NUMBERED.get(country, "").split(), 1):
-        if code != "-":
-            known[str(number)] = known[f"{number:02}"] = f"{country}-{code}"
+    for number, code in _by_number(country).items():
+        known[number] = known[number.zfill(2)] = f"{country}-{code}"
     if country == "us":
         known["72"] = "us-pr"
     return known
+
+
+def _by_number(country: str) -> dict[str, str]:
+    numbered = enumerate(_NUMBERED.get(country, "").split(), 1)
+    return {str(number): code for number, code in numbered if code != "-"}
+
+
+def us_state(fips: str) -> str | None:
+    """The place, such as "us-ca" for "06" or "6"."""
+    code = (_by_number("us") | _FIPS_ISLANDS).get(fips.lstrip("0"))
+    return code and f"us-{code}"
 
 
 def find_place(text: str, country: str | None = None) -> str | None:

@@ -51,7 +51,6 @@ class Comparison:
 @dataclass(frozen=True, eq=False)
 class Evidence:
     sources: Sequence[Prepared]
-    about_covid: bool
     seir: SeirEvidence
     paper_figures: Sequence[PaperFigure]
     publishers: Comparison | None  # Germany from the counts of RKI and of JHU
@@ -65,7 +64,6 @@ def gather_evidence(sources: Sequence[Prepared], seed: int) -> Evidence:
     daily = [prepared for prepared in covid if not prepared.source.weekly]
     return Evidence(
         sources=sources,
-        about_covid=bool(covid),
         seir=_seir_evidence(seed % 2**32),
         paper_figures=quick_figures() if covid else (),
         publishers=_publishers(covid),

@@ -10,9 +10,9 @@ from site_builder.analysis.severity.surveys import BEST, PRINTED, Comparison, co
 from site_builder.arrays import Floats
 from site_builder.severity.delays.distributions import COVID_DELAYS
 from site_builder.severity.model import Interval, Survey
-from site_builder.severity.pooling.combining import COMBINERS, HEADLINE
+from site_builder.severity.pooling.combining import COMBINERS
 from site_builder.severity.survey.beta import FLAT, JEFFREYS
-from site_builder.severity.survey.intervals import METHODS, RECOMMENDED, implied_infections
+from site_builder.severity.survey.intervals import METHODS, implied_infections
 from site_builder.severity.survey.population import simulate_populations
 from site_builder.severity.survey.posterior import ratio_density
 from site_builder.sources.surveys.printed import GANGELT
@@ -67,12 +67,6 @@ def checks(real: RealData) -> Iterator[Check]:
     errors = _percent(*(survey.positives_uncertainty for survey in surveys))
     yield paper_figure("Table 8, δλ (%)", errors, _join(printed.TABLE_8), form=".3g")
     yield not_computed("Table 8, delays and δγ", "11 of each", _UNPRINTED_SERIES)
-
-
-def quick_checks() -> Iterator[Check]:
-    """The rows that are fast enough for every build."""
-    yield from map(_table_3, (RECOMMENDED, "wilson"))
-    yield from _table_7(compare_surveys(PRINTED, "7"), "7", [HEADLINE])
 
 
 def _join(numbers: Sequence[float], form: str = "g") -> str:

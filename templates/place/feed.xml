@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="utf-8"?>
-{% set place_name %}{% call counting(place.readings[0].source) %}{{ place.region|name }}{% endcall %}{% endset %}
+{% set place_name %}{{ place|name }}{% endset %}
 {% macro state(week) %}{{ trend_words()[week.trend] }}{% if week.activity %} · {{ level_label(week.activity, language) }}{% endif %}{% endmacro %}
 <feed xmlns="http://www.w3.org/2005/Atom" xml:lang="{{ language.code }}">
   <id>{{ feed_id }}</id>

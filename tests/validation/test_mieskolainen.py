@@ -2,6 +2,8 @@ from dataclasses import replace
 
 import pytest
 
+from site_builder.analysis.severity.surveys import compare_surveys
+from site_builder.severity.pooling.combining import HEADLINE
 from site_builder.validation import mieskolainen
 
 
@@ -27,6 +29,10 @@ def test_what_cannot_be_reproduced_says_why(checks):
 
 
 def test_ignoring_the_test_errors_fails_the_headline(monkeypatch):
-    assert {check.outcome for check in mieskolainen.quick_checks()} == {"ok"}
+    def outcomes():
+        comparison = compare_surveys(mieskolainen.PRINTED, "7")
+        return [check.outcome for check in mieskolainen._table_7(comparison, "7", [HEADLINE])]
+
+    assert set(outcomes()) == {"ok"}
     monkeypatch.setattr(mieskolainen, "PRINTED", replace(mieskolainen.PRINTED, assay=None))
-    assert list(mieskolainen.quick_checks())[-1].outcome == "FAILED"
+    assert outcomes()[-1] == "FAILED"

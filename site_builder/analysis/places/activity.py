@@ -111,7 +111,7 @@ def judge_weeks(
 
 def season_start(summary: RegionSummary) -> int:
     """The month in which the region's years begin."""
-    last = summary.now.date or summary.region.last_date
+    last = summary.shown_date
     weeks = (summary.region.day_of(last) + 1) // 7
     months = np.array([end.month for end in week_ends(last, weeks)])
     return _first_month(summary.weekly_cases(last, weeks), months)

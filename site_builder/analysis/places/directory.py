@@ -89,6 +89,11 @@ class Place:
         return self.readings[0].region
 
     @property
+    def source(self) -> Source:
+        """That of ``region``."""
+        return self.readings[0].source
+
+    @property
     def archived(self) -> bool:
         return all(reading.source.status == "archive" for reading in self.readings)
 

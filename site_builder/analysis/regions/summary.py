@@ -82,6 +82,11 @@ class RegionSummary:
     week_cases: Floats
     stable: Bools
 
+    @property
+    def shown_date(self) -> datetime.date:
+        """The headline's day, or the region's last where there is no headline."""
+        return self.now.date or self.region.last_date
+
     def by_week(self, daily: NDArray[Any], last: datetime.date, weeks: int) -> Floats:
         """A daily series on every seventh day up to ``last``; NaN outside the region's data."""
         days = self.region.day_of(last) - 7 * np.arange(weeks)[::-1]

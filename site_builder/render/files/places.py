@@ -6,7 +6,7 @@ from datetime import date
 
 from site_builder.analysis.places.directory import Place
 from site_builder.analysis.results import Results
-from site_builder.render.kit.grammar import disease_title
+from site_builder.render.kit.grammar import disease_title, place_name
 from site_builder.render.kit.language import CODES, Language, language
 from site_builder.render.kit.page import Frame
 from site_builder.render.kit.wording import kind_of, shown_trend, trend_words
@@ -101,12 +101,9 @@ def _names(source: Source, region: Region) -> set[str]:
 
 
 def _whole(place: Place, frame: Frame, spoken: Language) -> list[object]:
-    def name_of(named: Place) -> str:
-        return spoken.of(named.readings[0].source).region_name(named.region)
-
-    name, around = name_of(place), frame.places.around(place)
+    name, around = place_name(place, spoken), frame.places.around(place)
     diseases = ", ".join(disease_title(each.source, spoken) for each in place.speaking)
-    about = f"{name_of(around)} · {diseases}" if around else diseases
+    about = f"{place_name(around, spoken)} · {diseases}" if around else diseases
     others = set().union(*(_names(each.source, each.region) for each in place.readings))
     population = max(each.region.population or 0 for each in place.readings)
     return [_path(place, frame), name, about, None, population, *sorted(others - {name})]

@@ -30,7 +30,7 @@ def recent_chart(
     """Weekly totals for a card. ``reference`` is a count to mark with a line, and its label."""
 
     def draw() -> Marks:
-        end = summary.now.date or summary.region.last_date
+        end = summary.shown_date
         fan = forecast_fan(results, summary) if forecast else None
         first = max(end - timedelta(7 * weeks - 1), summary.region.start)
         period = first, fan[0][-1] if fan else end + timedelta(1)

@@ -60,7 +60,7 @@ def count_marks(
     first, last = period
     region, step = summary.region, 7 if by_week else 1
     begin = region.day_of(first)
-    end = region.day_of(summary.now.date or region.last_date)
+    end = region.day_of(summary.shown_date)
     days = np.arange(end, max(begin, 0) - 1, -step)[::-1]
     per_week = 1 / 7 if daily_scale else 1.0
     counts, so_far, lo, hi = _bars(results, summary, days, by_week) * (per_week if by_week else 1)

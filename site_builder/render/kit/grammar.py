@@ -1,11 +1,9 @@
 """Places and diseases as parts of a sentence."""
 
-import functools
-import tomllib
 from typing import Any
 
-from site_builder.render.kit.assets import asset_folder
-from site_builder.render.kit.language import Language, language
+from site_builder.analysis.places.directory import Place
+from site_builder.render.kit.language import Language, language, locale_table
 from site_builder.sources.catalogue.diseases import disease_name, diseases
 from site_builder.sources.model import Region, Source
 
@@ -20,6 +18,10 @@ def where(source: Source, region: Region, spoken: Language) -> str:
         return str(rules["whole"][key])
     before = next((words for words, codes in rules["before"].items() if key in codes.split()), "in")
     return f"{before} {name}"
+
+
+def place_name(place: Place, spoken: Language) -> str:
+    return spoken.of(place.source).region_name(place.region)
 
 
 def area_title(source: Source, region: Region, spoken: Language) -> str:
@@ -52,6 +54,5 @@ def _disease(source: Source, spoken: Language) -> str:
     return spoken.label(name) if source.disease in diseases() else name
 
 
-@functools.cache
 def _rules(code: str) -> Any:
-    return tomllib.loads((asset_folder("locales") / "grammar.toml").read_text("utf-8"))[code]
+    return locale_table("grammar")[code]

@@ -114,7 +114,7 @@ class Language:
 
     def region_name(self, region: Region) -> str:
         if not self._own_names:
-            if names := _table("places").get(region.place or region.name):
+            if names := locale_table("places").get(region.place or region.name):
                 return str(names[self.code])
             country = region.country_code or (region.place or "").upper()
             if self.code != "en" and country in self.locale.territories:
@@ -130,7 +130,7 @@ def language(code: str, measure: Measure = "cases", own_names: bool = False) -> 
 
 
 @functools.cache
-def _table(name: str) -> dict[Any, Any]:
+def locale_table(name: str) -> dict[Any, Any]:
     return tomllib.loads((asset_folder("locales") / f"{name}.toml").read_text("utf-8"))
 
 
@@ -138,7 +138,7 @@ def _table(name: str) -> dict[Any, Any]:
 def _reworded(text: str, code: str, measure: Measure) -> str:
     if measure == "cases":
         return text
-    words = _table("measures")[code][measure]
+    words = locale_table("measures")[code][measure]
     words = words | {old.capitalize(): new.capitalize() for old, new in words.items()}
     return _MARKUP_OR_WORD.sub(lambda found: str(words.get(found[0], found[0])), text)
 

@@ -14,7 +14,7 @@ from site_builder.analysis.places.directory import CURRENT_DAYS, Directory, Plac
 from site_builder.messages import translatable
 from site_builder.render.kit.activity_words import level_label, peak_label, share_in_words
 from site_builder.render.kit.count_chart import recent_chart
-from site_builder.render.kit.grammar import disease_title, where
+from site_builder.render.kit.grammar import disease_title, place_name, where
 from site_builder.render.kit.language import language
 from site_builder.render.kit.late_reports import late_reports
 from site_builder.render.kit.once import activity_once
@@ -127,7 +127,9 @@ def _environment(writer: PageWriter) -> jinja2.Environment:
     def translated(_: object, message: str) -> str:
         return writer.language.gettext(message)
 
-    def name(named: Region | Source | Missing) -> str:
+    def name(named: Place | Region | Source | Missing) -> str:
+        if isinstance(named, Place):
+            return place_name(named, spoken)
         if isinstance(named, Region):
             return writer.language.region_name(named)
         return spoken.source_name(named) if isinstance(named, Source) else spoken.label(named.name)

@@ -5,6 +5,7 @@ first clause fills it.
 """
 
 from collections.abc import Callable, Sequence
+from datetime import date
 from enum import IntEnum
 
 from site_builder.analysis.places.activity import Step
@@ -13,6 +14,7 @@ from site_builder.messages import translatable
 from site_builder.render.kit.grammar import capitalised, grammatical_number, subject
 from site_builder.render.kit.language import Language
 from site_builder.rt.trend import FEWEST_CASES, Trend
+from site_builder.sources.model import Source
 
 _MOST_CLAUSES = 3
 _AT = {
@@ -88,6 +90,18 @@ def going_around(readings: Sequence[Reading], where: str, language: Language) ->
     if any(each.current and each.holiday_dip for each in readings):
         return f"{sentence} {language.gettext('Holidays may make the counts look too low.')}"
     return sentence
+
+
+def preview(
+    sentence: str, latest: date | None, sources: Sequence[Source], language: Language
+) -> str:
+    """A page's description, with its date, as a shared link may be read weeks later."""
+    _ = language.gettext
+    if latest:
+        values = {"sentence": sentence, "date": language.date(latest)}
+        sentence = _("%(sentence)s The latest figures are for the week to %(date)s.") % values
+    simulated = any(source.status == "simulated" for source in sources)
+    return f"{_('Simulated')}: {sentence}" if simulated else sentence
 
 
 def _sentence(readings: Sequence[Reading], where: str, language: Language) -> str:

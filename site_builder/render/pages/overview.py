@@ -13,6 +13,7 @@ from site_builder.analysis.regions.summary import RegionSummary, Situation
 from site_builder.analysis.results import Results
 from site_builder.arrays import Floats
 from site_builder.render.kit.activity_words import level_legend
+from site_builder.render.kit.grammar import capitalised
 from site_builder.render.kit.language import Language, sort_key
 from site_builder.render.kit.late_reports import late_reports
 from site_builder.render.kit.maps import Map, draw_map
@@ -220,7 +221,7 @@ def _breakdown(level: Level, language: Language) -> str:
         (_("no estimate in %(count)s"), level.count(Trend.UNKNOWN)[-1]),
     )
     text = ", ".join(words % {"count": language.number(count)} for words, count in parts if count)
-    return f"{text[0].upper()}{text[1:]}." if text else ""
+    return f"{capitalised(text)}." if text else ""
 
 
 def _trend_digits(level: Level, row: int) -> str:

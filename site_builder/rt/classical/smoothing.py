@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from site_builder.arrays import Floats
+from site_builder.arrays import Floats, true_runs
 from site_builder.rt.windows import lagged_sum
 
 
@@ -37,8 +37,7 @@ def loess_leverage(days: int) -> float:
 
 
 def _known_stretches(values: Floats) -> list[slice]:
-    edges = np.flatnonzero(np.diff(~np.isnan(values), prepend=False, append=False))
-    return [slice(begin, end) for begin, end in edges.reshape(-1, 2)]
+    return [slice(begin, end) for begin, end in true_runs(~np.isnan(values))]
 
 
 @cache

@@ -8,9 +8,9 @@ from collections.abc import Callable, Container, Iterable, Sequence
 from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.model import Region, Source
-from site_builder.sources.shapes.gazetteer import us_state
+from site_builder.sources.places import us_state
 from site_builder.sources.shapes.geojson import Feature
-from site_builder.spelling import nearest
+from site_builder.spelling import first_few, nearest
 
 _EXAMPLES = 4
 _FEWEST_CODES = 4  # 0 to 3 and 1 to 4 both hold a number that no state has
@@ -122,6 +122,4 @@ def _finder(source: Source) -> Callable[[str], str | None]:
 
 
 def _some(names: Iterable[str], most: int = _EXAMPLES) -> str:
-    distinct = list(dict.fromkeys(names))
-    listed = ", ".join(repr(name[:40]) for name in distinct[:most])
-    return listed + (f" and {len(distinct) - most} more" if len(distinct) > most else "")
+    return first_few([repr(name[:40]) for name in dict.fromkeys(names)], most)

@@ -8,7 +8,7 @@ from site_builder.render.kit.activity_words import level_label, level_legend
 from site_builder.render.kit.grammar import area_title
 from site_builder.render.kit.language import Language, sort_key
 from site_builder.render.kit.page import Frame, Page
-from site_builder.render.kit.sentences import going_around
+from site_builder.render.kit.sentences import going_around, preview
 from site_builder.render.kit.wording import shown_trend, verdict
 from site_builder.render.pages.front.areas import Area, Panel, areas_of
 from site_builder.render.pages.front.summary import is_named, this_week, where_of
@@ -38,16 +38,12 @@ def week_page(overviews: Sequence[Overview], lead: str, frame: Frame, language: 
     dates = [each.now.date for each in current if each.now.date]
     latest = max(dates or [each.results.source.last_date for each in overviews])
     summary = this_week(current, language)
-    dated = _("%(sentence)s The latest figures are for the week to %(date)s.")
-    description = dated % {"sentence": summary, "date": language.date(latest)}
-    if any(source.status == "simulated" for source in frame.sources):
-        description = f"{_('Simulated')}: {description}"
     outlines: dict[str, int] = {}
     return Page(
         path="index.html",
         template="front/week.html",
         title=_("What is going around?"),
-        description=description,
+        description=preview(summary, latest, frame.sources, language),
         context={
             "summary": summary,
             "latest": latest,

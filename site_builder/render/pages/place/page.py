@@ -6,10 +6,15 @@ from datetime import date, timedelta
 from site_builder.analysis.places.directory import Place, Reading
 from site_builder.forecast.forecasters import ATLAS
 from site_builder.forecast.quantiles import HORIZONS, MEDIAN, interval
-from site_builder.render.kit.grammar import where
+from site_builder.render.kit.grammar import place_name, where
 from site_builder.render.kit.language import Language, sort_key
 from site_builder.render.kit.page import Frame, Page
-from site_builder.render.kit.sentences import going_around, most_pressing_first, spoken_trend
+from site_builder.render.kit.sentences import (
+    going_around,
+    most_pressing_first,
+    preview,
+    spoken_trend,
+)
 from site_builder.sources.model import Source
 
 
@@ -30,23 +35,18 @@ class _Card:
 
 def place_page(place: Place, frame: Frame, language: Language) -> Page:
     _ = language.gettext
-    here = where(place.readings[0].source, place.region, language)
+    here = where(place.source, place.region, language)
     sentence = going_around(place.speaking, here, language)
     current = [each for each in place.speaking if each.current]
     latest = max(filter(None, (each.now.date for each in current or place.readings)), default=None)
-    description = sentence
-    if latest:  # a preview may be read weeks later
-        values = {"sentence": sentence, "date": language.date(latest)}
-        description = _("%(sentence)s The latest figures are for the week to %(date)s.") % values
-    if any(each.source.status == "simulated" for each in place.readings):
-        description = f"{_('Simulated')}: {description}"
+    sources = [each.source for each in place.readings]
     cards = [_card(each) for each in most_pressing_first(place.speaking)]
     within = frame.places.within(place)
     return Page(
         path=frame.place_path(place),
         template="place/page.html",
         title=_("What is going around %(where)s?") % {"where": here},
-        description=description,
+        description=preview(sentence, latest, sources, language),
         context={
             "place": place,
             "sentence": sentence,
@@ -57,7 +57,7 @@ def place_page(place: Place, frame: Frame, language: Language) -> Page:
             "around": frame.places.around(place),
             "within": _by_name(within, language),
         },
-        sources=[each.source for each in place.readings],
+        sources=sources,
     )
 
 
@@ -85,10 +85,6 @@ def directory_page(frame: Frame, language: Language) -> Page:
         },
         sources=list(sources),
     )
-
-
-def place_name(place: Place, language: Language) -> str:
-    return language.of(place.readings[0].source).region_name(place.region)
 
 
 def _by_name(places: list[Place], language: Language) -> list[Place]:

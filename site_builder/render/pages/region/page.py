@@ -12,6 +12,7 @@ from site_builder.analysis.places.activity import season_start
 from site_builder.analysis.regions.estimates import applicable_methods
 from site_builder.analysis.regions.summary import RegionSummary
 from site_builder.analysis.results import Results
+from site_builder.arrays import true_runs
 from site_builder.cleaning import Repair
 from site_builder.cleaning.wording import WORDING
 from site_builder.dispersion.wording import REASONS
@@ -136,11 +137,10 @@ def _ancestors(source: Source, region: Region) -> list[Region]:
 
 def _description(summary: RegionSummary, language: Language) -> str:
     _ = language.gettext
-    now = summary.now
     return _("%(place)s, %(date)s: %(trend)s. Cases, reproduction number and data.") % {
         "place": language.region_name(summary.region),
-        "date": language.date(now.date or summary.region.last_date),
-        "trend": _(verdict(now)),
+        "date": language.date(summary.shown_date),
+        "trend": _(verdict(summary.now)),
     }
 
 
@@ -187,7 +187,7 @@ def _comparable_from(source: Source, summary: RegionSummary) -> date | None:
     """The source's change of method, if it falls within the seasons that are shown."""
     if source.comparable_from is None:
         return None
-    last, month = summary.now.date or summary.region.last_date, _season_start(summary)
+    last, month = summary.shown_date, _season_start(summary)
     first = date(last.year - (last.month < month) - (SEASONS - 1), month, 1)
     is_shown = source.comparable_from > max(first, summary.region.start)
     return source.comparable_from if is_shown else None
@@ -213,7 +213,7 @@ def _repairs(results: Results, region: Region) -> list[_Repairs]:
     ]
     listed = []
     for kind in map(Repair, np.unique(notes[repaired_days(notes)]).tolist()):
-        edges = np.flatnonzero(np.diff(notes == kind, prepend=False, append=False)).reshape(-1, 2)
+        edges = true_runs(notes == kind)
         runs = [_run(region, first, end - 1) for first, end in edges[::-1][:_MOST_PERIODS].tolist()]
         own_reasons = reasons if kind == Repair.EXCLUDED else []
         days, cut = int((notes == kind).sum()), len(edges) > _MOST_PERIODS
