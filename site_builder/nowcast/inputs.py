@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from site_builder.arrays import Ints, as_daily_counts
 from site_builder.errors import InputError
 from site_builder.nowcast.model import Nowcast
-from site_builder.nowcast.replay import Settings, replay
+from site_builder.nowcast.replay import ReplaySettings, replay
 from site_builder.nowcast.triangle import Rows
 
 _LONGEST_DAYS = 366  # of a delay or a sum
@@ -81,7 +81,7 @@ def _checked(
     max_delay: int | None,
     completeness: Sequence[float],
     sum_days: int,
-) -> tuple[Rows, Settings]:
+) -> tuple[Rows, ReplaySettings]:
     counts, step = as_daily_counts(value, "value"), 7 if weekly else 1
     if not counts.size:
         raise InputError("value: found no counts. Give a row for each count of each release.")
@@ -117,7 +117,7 @@ def _checked(
         raise InputError("completeness: expected shares above 0, such as (0.9, 0.96).")
     order = np.argsort(releases, kind="stable")
     columns = releases[order], days[order], counts[order], regions[order].astype(np.int64)
-    settings = Settings(
+    settings = ReplaySettings(
         None if max_delay is None else int(max_delay),
         shares.tolist(),
         max(int(sum_days) // step, 1),

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from site_builder.arrays import Floats, Ints
-from site_builder.nowcast import record
+from site_builder.nowcast import track_record as record
+from site_builder.nowcast.final_counts import final_levels, running_sums
 from site_builder.nowcast.ladder import Ladder
-from site_builder.nowcast.levels import final_levels, running_sums
 from site_builder.nowcast.model import Nowcast
-from site_builder.nowcast.record import Attempt, Record
+from site_builder.nowcast.track_record import Attempt, TrackRecord
 from site_builder.nowcast.triangle import Release, Rows, reach, releases
 
 # Without ``max_delay``, counts are complete from the delay after which they change by less.
@@ -25,7 +25,7 @@ _FEWEST_PERIODS = {1: 28, 7: 4}  # that ``final_levels`` is shown, by the days i
 
 
 @dataclass(frozen=True, eq=False)
-class Settings:
+class ReplaySettings:
     max_delay: int | None = None  # in days
     completeness: Sequence[float] = ()
     sum_periods: int = 1
@@ -34,13 +34,15 @@ class Settings:
     within: Sequence[int] = ()  # further rows that are part of a total
 
 
-def replay(rows: Rows, published: Ints, wanted: Ints, settings: Settings) -> Iterator[Nowcast]:
+def replay(
+    rows: Rows, published: Ints, wanted: Ints, settings: ReplaySettings
+) -> Iterator[Nowcast]:
     """The nowcast of each ``wanted`` release, from those ``published`` up to it. Both ascend."""
     step, delays = rows.step, reach(rows.step, settings.max_delay)
     kept = max(delays + settings.sum_periods, _FEWEST_PERIODS[step])
     width = max(kept, reach(step, None)) + record.REMEMBERED[step]
     ladder = Ladder(rows.regions, step, max(delays, 1), np.array(settings.completeness, float))
-    past = Record(step)
+    past = TrackRecord(step)
     prior_error = np.full(rows.regions, record.PRIOR_ERROR_OF_TOTAL)
     for within in (settings.within, *settings.parts.values()):
         prior_error[list(within)] = record.PRIOR_ERROR_OF_PART
@@ -78,9 +80,9 @@ def _at_each_delay(remaining: NDArray[np.float32], period: int, delays: int) -> 
 def _nowcast(
     release: Release,
     attempt: Attempt,
-    past: Record,
+    past: TrackRecord,
     step: int,
-    settings: Settings,
+    settings: ReplaySettings,
     prior_error: Floats,
     learned_days: int,
 ) -> Nowcast:

@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="utf-8"?>
 {% set place_name %}{{ place|name }}{% endset %}
-{% macro state(week) %}{{ trend_words()[week.trend] }}{% if week.activity %} · {{ level_label(week.activity, language) }}{% endif %}{% endmacro %}
+{% macro state(week) %}{{ trend_words()[week.trend] }}{% if week.activity %} · {{ activity_label(week.activity, language) }}{% endif %}{% endmacro %}
 <feed xmlns="http://www.w3.org/2005/Atom" xml:lang="{{ language.code }}">
   <id>{{ feed_id }}</id>
   <title>{{ place_name }}: {{ _("Changes of trend and level") }}</title>

@@ -8,7 +8,7 @@ import numpy as np
 from site_builder.analysis.model import Rules
 from site_builder.arrays import Ints
 from site_builder.nowcast import Nowcast
-from site_builder.nowcast.replay import Settings, replay
+from site_builder.nowcast.replay import ReplaySettings, replay
 from site_builder.nowcast.triangle import Rows
 from site_builder.sources.model import Region, Source
 from site_builder.sources.releases import Releases
@@ -89,7 +89,7 @@ def _replay(
     if rows is None:
         return {}
     row_of = {region.id: row for row, region in enumerate(source.regions)}
-    settings = Settings(
+    settings = ReplaySettings(
         rules.max_delay,
         _completeness(source, rules),
         max(sum_days // (7 if source.weekly else 1), 1),

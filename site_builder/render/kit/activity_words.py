@@ -4,14 +4,14 @@ from site_builder.analysis.places.activity import Activity, Step
 from site_builder.messages import translatable
 from site_builder.render.kit.language import Language
 
-LEVELS = {
+_STEPS = {
     Step.VERY_LOW: translatable("Very low level"),
     Step.LOW: translatable("Low level"),
     Step.MODERATE: translatable("Moderate level"),
     Step.HIGH: translatable("High level"),
     Step.VERY_HIGH: translatable("Very high level"),
 }
-NO_LEVEL = translatable("No level")
+_NO_STEP = translatable("No level")
 # Each holds below its limit. No phrase spans two steps.
 _SHARES = (
     (0.1, translatable("less than a tenth of %(peak)s")),
@@ -27,14 +27,14 @@ _SHARES = (
 _WINTER = (11, 12, 1, 2, 3, 4)  # a wave that peaks in early April is still that winter's
 
 
-def level_legend(language: Language) -> list[tuple[str, str]]:
+def activity_legend(language: Language) -> list[tuple[str, str]]:
     """Each step's id and words, from the top down."""
-    steps = [(step.id, language.gettext(LEVELS[step])) for step in reversed(Step)]
-    return [*steps, ("unknown", language.gettext(NO_LEVEL))]
+    steps = [(step.id, language.gettext(_STEPS[step])) for step in reversed(Step)]
+    return [*steps, ("unknown", language.gettext(_NO_STEP))]
 
 
-def level_label(activity: Activity | None, language: Language) -> str:
-    return language.gettext(LEVELS[activity.step] if activity else NO_LEVEL)
+def activity_label(activity: Activity | None, language: Language) -> str:
+    return language.gettext(_STEPS[activity.step] if activity else _NO_STEP)
 
 
 def share_in_words(activity: Activity, language: Language) -> str:

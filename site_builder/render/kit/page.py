@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 
 from site_builder.analysis.places.directory import CURRENT_DAYS, Directory, Place
 from site_builder.messages import translatable
-from site_builder.render.kit.activity_words import level_label, peak_label, share_in_words
+from site_builder.render.kit.activity_words import activity_label, peak_label, share_in_words
 from site_builder.render.kit.count_chart import recent_chart
 from site_builder.render.kit.grammar import disease_title, place_name, where
 from site_builder.render.kit.language import language
@@ -140,7 +140,7 @@ def _environment(writer: PageWriter) -> jinja2.Environment:
         "activity_of": activity_once,
         "current_days": CURRENT_DAYS,
         "disease_title": disease_title,
-        "level_label": level_label,
+        "activity_label": activity_label,
         "peak_label": peak_label,
         "share_in_words": share_in_words,
         "where": where,

@@ -12,7 +12,7 @@ from site_builder.analysis.regions.levels import Level
 from site_builder.analysis.regions.summary import RegionSummary, Situation
 from site_builder.analysis.results import Results
 from site_builder.arrays import Floats
-from site_builder.render.kit.activity_words import level_legend
+from site_builder.render.kit.activity_words import activity_legend
 from site_builder.render.kit.grammar import capitalised
 from site_builder.render.kit.language import Language, sort_key
 from site_builder.render.kit.late_reports import late_reports
@@ -257,7 +257,7 @@ def _legends(level: Level, language: Language) -> dict[str, list[tuple[str, str]
     loads = ["0", *classes(_load_breaks(level), 0)]
     return {
         "trend": trends,
-        "level": level_legend(language),
+        "level": activity_legend(language),
         "r": [(f"r{step}", words) for step, words in enumerate(classes(_R_BREAKS, 2))]
         + trends[-2:],
         "load": [(f"load{step}", words) for step, words in enumerate(loads)]

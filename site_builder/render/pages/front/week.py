@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from site_builder.analysis.places.directory import Reading
-from site_builder.render.kit.activity_words import level_label, level_legend
+from site_builder.render.kit.activity_words import activity_label, activity_legend
 from site_builder.render.kit.grammar import area_title
 from site_builder.render.kit.language import Language, sort_key
 from site_builder.render.kit.page import Frame, Page
@@ -50,7 +50,7 @@ def week_page(overviews: Sequence[Overview], lead: str, frame: Frame, language: 
             "is_current": bool(current),
             "areas": [_area(area, outlines, frame, language) for area in areas],
             "outlines": outlines,
-            "level_legend": level_legend(language),
+            "activity_legend": activity_legend(language),
             "others": [each.results for each in overviews if each.results.source.id not in shown],
             "lead": lead,
             "boundaries": _boundary_credits(areas),
@@ -106,7 +106,7 @@ def _panel(
             (name, href), has_data = link(reading), reading not in panel.behind
             activity = reading.activity if has_data else None
             words = [spoken.gettext(verdict(reading.now) if has_data else Trend.UNKNOWN.label)]
-            words += [level_label(activity, spoken)] if activity else []
+            words += [activity_label(activity, spoken)] if activity else []
             shapes.append(
                 _Shape(
                     outlines.setdefault(markers.get(key, drawn.paths[key]), len(outlines)),

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from site_builder.arrays import Bools, Floats
+from site_builder.nowcast.final_counts import running_sums
 from site_builder.nowcast.ladder import Steps
-from site_builder.nowcast.levels import running_sums
 from site_builder.nowcast.triangle import Release
 
 # The constants were chosen with those of ladder.py.
@@ -57,7 +57,7 @@ class Outcomes:
     learned: Floats
 
 
-class Record:
+class TrackRecord:
     def __init__(self, step: int) -> None:
         self._step = step
         self._attempts: deque[Attempt] = deque(maxlen=REMEMBERED[step])
