@@ -6,6 +6,7 @@ import numpy as np
 
 from site_builder.arrays import Ints
 from site_builder.errors import InputError
+from site_builder.progress import note
 from site_builder.sources.table import headers
 from site_builder.sources.table.columns.calendar import about_releases, holds_dates
 from site_builder.sources.table.columns.layout import Layout
@@ -20,6 +21,12 @@ def refuse_repeats(frame: Frame, layout: Layout, records: Records, options: Tabl
         _refuse_adding_releases(frame, layout, records, options)
     elif not options.lists_cases:
         _refuse_twins(frame, layout, records, options)
+    elif layout.counts and headers.names_releases(name := options.report_date_column or ""):
+        note(
+            f"{frame.grid.where}: warning: the rows of each date are added up, but {name!r} reads "
+            "like the day of a release. If each release repeats the counts so far, name it with "
+            f"{option('release_column')} instead."
+        )
 
 
 def _slots(records: Records) -> Ints:
@@ -68,7 +75,10 @@ def _refuse_twins(frame: Frame, layout: Layout, records: Records, options: Table
         f"or add them up with {option('line_list')} and {option('count_column')}."
     )
     dated = [column for column in map(int, differing) if holds_dates(frame, column, options)]
-    if dated and layout.published is None:
+    own_name = layout.calendar.name(frame) or ""
+    if dated and layout.published is None and headers.names_releases(own_name):
+        advice = about_releases(own_name)
+    elif dated and layout.published is None:
         advice = about_releases(frame.names[dated[0]])
     elif differing:
         column = min(map(int, differing), key=frame.holds_numbers)

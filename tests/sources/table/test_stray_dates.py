@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 import pytest
 
+from site_builder.errors import InputError
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.source import table_source
 from tests.sources.table.clock import TODAY
@@ -107,3 +108,25 @@ def test_a_site_keeps_the_warnings_about_its_table(tmp_path):
     path.write_text(listed([*ONSETS, "2020-10-03"]), "utf-8")
     source = table_source("a", "A", path, TableOptions(line_list=True), None, TODAY)
     assert "row 122, column 'onset': 2020-10-03 is 173 days after" in source.warnings[0]
+
+
+def released(last=None):
+    dates = days("2020-01-01", 20)
+    rows = [(release, day, 5) for n, release in enumerate(dates) for day in dates[: n + 1]]
+    return text("as_of,week_end,admissions", [*rows, *([(last, dates[0], 6)] if last else [])])
+
+
+def test_a_stray_release(read, capsys):
+    read(released(), release_column="as_of")
+    assert "warning" not in capsys.readouterr().err
+    read(released("2020-07-30"), release_column="as_of")
+    assert "192 days after all other releases" in capsys.readouterr().err
+    with pytest.raises(InputError, match=r"row 212.*Was 2020-01-04 meant"):
+        read(released("2020-04-01"), release_column="as_of")
+
+
+def test_releases_are_not_mistaken_for_dates_or_reports(read, capsys):
+    with pytest.raises(InputError, match="If 'as_of' is the day on which a row was published"):
+        read(released())
+    read(released(), report_date_column="as_of")
+    assert "--release-column" in capsys.readouterr().err

@@ -21,6 +21,8 @@ def count_column(frame: Frame, free: list[int], calendar: Calendar, options: Tab
     candidates = _candidates(frame, free, numeric, options)
     if not candidates and not calendar.is_real:  # EpiEstim's word for counts
         candidates = [c for c in numeric if headers.fold(frame.names[c]) == "incidence"]
+    if not candidates and len(numeric) == 1:
+        candidates = [c for c in numeric if _names_admissions(frame.names[c])]
     if len(candidates) == 1:
         if len(numeric) > 1 and not headers.says(frame.names[candidates[0]], _NAMED):
             note(
@@ -40,6 +42,11 @@ def count_column(frame: Frame, free: list[int], calendar: Calendar, options: Tab
         f"Name the column of cases with {option('count_column')}; if each row is one case, use "
         f"{option('line_list')}."
     )
+
+
+def _names_admissions(name: str) -> bool:
+    words = frozenset({"admissions"})
+    return headers.says(name, words) and headers.says_only(name, words | headers.NEW | {"hospital"})
 
 
 def _saying(frame: Frame, columns: list[int], words: frozenset[str]) -> list[int]:

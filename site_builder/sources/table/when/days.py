@@ -26,7 +26,12 @@ from site_builder.sources.table.when.dates import (
     week_number,
 )
 from site_builder.sources.table.when.numbered import MADE_UP_ZERO, numbered_days
-from site_builder.sources.table.when.strays import mention_serials, mention_strays, swapped_back
+from site_builder.sources.table.when.strays import (
+    check_last_release,
+    mention_serials,
+    mention_strays,
+    swapped_back,
+)
 
 # What databases and spreadsheets write in place of no date.
 _NO_DATE = re.compile(r"[0:/. -]{5,}|[9/.-]{8,}|1900-01-00|00/01/1900|1/0/1900|1899-12-3[01]|#\w+.")
@@ -293,13 +298,15 @@ def _published(frame: Frame, column: int, days: Days, options: TableOptions) -> 
     known = frame if undated.all() else frame.keep(~undated)
     parsed, index, weekly = _release_dates(known, column, options)
     end = None
-    if options.report_date_column and weekly:
+    if not options.report_date_column:
+        check_last_release(known, column, parsed[index[:, 0]])
+    elif weekly:
         note(
             f"{frame.grid.where}: {frame.names[column]!r} holds weeks, and the last is taken to "
             f"have all its reports up to {date.fromordinal(parsed.max())}. If it is not over, "
             "leave its rows out: it would look like a decline."
         )
-    elif options.report_date_column:
+    else:
         parsed = swapped_back(known, known.distinct(column), parsed, index[:, 0])
         end = mention_strays(known, column, parsed[index[:, 0]], weekly=False)
         if end and not options.absent and days.day.shape[1] == 1:

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from site_builder.arrays import Bools, Ints
+from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.table.frame import Frame
 from site_builder.sources.table.grid import Cell
@@ -109,6 +110,25 @@ def mention_strays(
             "Is a year mistyped?"
         )
     return last if last < days[-1] else None
+
+
+def check_last_release(frame: Frame, column: int, by_row: Ints) -> None:
+    """A release long after all others makes the newest counts look old, and so complete."""
+    days, rows = np.unique(by_row, return_counts=True)
+    if days.size < 3 or rows[-1] > _FEW_ROWS or rows[-1] >= np.median(rows):
+        return
+    gaps = np.diff(days)
+    if gaps[-1] < max(_FAR_DAYS, _FAR_IN_USUAL_GAPS * np.median(gaps[:-1])):
+        return
+    place = frame.grid.place(frame.rows[by_row.argmax()], frame.names[column])
+    found = f"{date.fromordinal(days[-1])} is {gaps[-1]:,} days after all other releases"
+    meant = _meant(int(days[-1]), int(days[0]), int(days[-2]))
+    if meant and meant.toordinal() in days:
+        raise InputError(f"{place}: {found}. Was {meant} meant? Correct or delete the row.")
+    note(
+        f"{place}: warning: {found}, so the newest counts are taken as complete. If it is "
+        "mistyped, the latest R is too low: correct or delete the row."
+    )
 
 
 def gaps_after(days: Ints, end: int) -> list[tuple[int, int]]:
