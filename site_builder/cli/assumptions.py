@@ -113,9 +113,9 @@ class Assumed:
             parts.append(f"a mean of {self.delay_days} days from infection to the table's dates")
         name = disease_name(str(self.disease).strip().lower())
         if not parts:
-            return f"Assuming {name}, with the generation time and any delay that you gave."
+            return f"The disease is {name}, with the generation time and any delay that you gave."
         return (
-            f"Assuming {name}: {', and '.join(parts)}. "
+            f"The preset for {name} gives {' and '.join(parts)}. "
             "To use your own, give --generation-time or --delay-days."
         )
 

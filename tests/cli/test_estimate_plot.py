@@ -140,7 +140,7 @@ def test_the_page_never_takes_the_place_of_the_table(tmp_path):
 
 def test_a_preset_is_named_with_its_delay(plot):
     page = plot(table(a=RISING), "--disease", "mpox")
-    assert re.search(r"Assuming mpox: .*gamma:8.5,5.0.* 6 days from infection", page)
+    assert re.search(r"<li>The preset for mpox .*gamma:8.5,5.0.* 6 days from infection", page)
     assert "6 days from" not in plot(table(a=RISING), "--disease", "mpox", "--delay-days", "2")
 
 
