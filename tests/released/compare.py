@@ -41,18 +41,6 @@ def _parsed(parameters):
     return names[:end], {name: default for name, default in pairs if name != "*"}
 
 
-def grouped(lists):
-    """Write a list once for all the names that share it."""
-    groups = {}
-    for name, items in lists.items():
-        groups.setdefault(tuple(items), []).append(name)
-    return [{"each of": names, "has": list(items)} for items, names in groups.items()]
-
-
-def ungrouped(groups):
-    return {name: group["has"] for group in groups for name in group["each of"]}
-
-
 def keys_in(settings):
     """Every key of a parsed atlas.toml, at any depth."""
     if isinstance(settings, list):

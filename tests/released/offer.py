@@ -1,5 +1,6 @@
 """Describe what the importable Rt Atlas offers, through what is public alone."""
 
+import calendar
 import csv
 import dataclasses
 import enum
@@ -11,6 +12,7 @@ import typing
 from collections import defaultdict
 from contextlib import chdir
 from importlib import import_module
+from xml.etree import ElementTree
 
 import click
 import numpy as np
@@ -25,7 +27,7 @@ _SOURCE_FACTS = ("name", "credit", "weekly", "generation_time", "k", "delay_days
 
 def python_api(*, brief=False):
     """``brief`` describes a public class only once, not again wherever it is returned."""
-    offered = {}
+    offered = {name: getattr(site_builder, name) for name in site_builder.__all__}
     for module in pkgutil.iter_modules(site_builder.__path__):
         if module.ispkg:
             package = import_module(f"site_builder.{module.name}")
@@ -138,17 +140,21 @@ def _command(command, context):
     return {"call": [*arguments, "*", *required] if required else arguments} | flags
 
 
-def run(line, folder):
+def run(line, folder, today=None):
+    clock = {"SOURCE_DATE_EPOCH": str(calendar.timegm(today.timetuple()))} if today else None
     with chdir(folder):
-        result = CliRunner().invoke(main, shlex.split(line), catch_exceptions=False)
+        result = CliRunner().invoke(main, shlex.split(line), env=clock, catch_exceptions=False)
     assert result.exit_code == 0, result.output
+    assert "is left out:" not in result.output, result.output
     assert "failed and is left out" not in result.output, result.output
     return result.stdout
 
 
 def output(line, folder):
-    """The columns or JSON keys that a command writes."""
+    """The columns or JSON keys that a command writes, or the kinds that ``sources`` lists."""
     text = run(line, folder)
+    if line == "sources":
+        return [row.split()[0] for row in text.partition("\n\n")[0].splitlines()]
     if "--json" in line:
         return {key: list(fields) for key, fields in json.loads(text).items()}
     return next(csv.reader(text.splitlines()))
@@ -205,11 +211,17 @@ def as_read(site):
     """What a build took from its settings and tables, as opposed to what it estimated."""
     index = _index(site)
     found = {each["id"]: {key: each[key] for key in _SOURCE_FACTS} for each in index["sources"]}
+    for source in index["sources"]:
+        found[source["id"]] |= _known(source, "disease", "measure")
+        # With another id, a subscriber would get every entry anew.
+        feed = ElementTree.parse(site / source["id"] / "feed.xml")
+        found[source["id"]]["feed_id"] = feed.findtext("{*}id")
     for region in index["regions"]:
         name = f"{region['source']}/{region['id']}"
         with (site / "data" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
             rows = list(csv.DictReader(file))
         found[name] = {key: region[key] for key in ("name", "parent", "population")}
+        found[name] |= _known(region, "place")
         found[name]["first_date"] = rows[0]["date"]
         found[name]["excluded"] = " ".join(r["date"] for r in rows if r["note"] == "excluded")
         # Repairs reach the imported cases, and a later release may repair better.
@@ -218,3 +230,8 @@ def as_read(site):
             if column in rows[0]:
                 found[name][column] = ",".join(row[column] for row in rows)
     return found
+
+
+def _known(entry, *keys):
+    """A later release may know what this one leaves null."""
+    return {key: entry[key] for key in keys if entry[key] is not None}

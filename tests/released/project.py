@@ -11,7 +11,7 @@ SETTINGS = """\
 # Every key of atlas.toml. All counts are simulated.
 version = 1
 title = "Simulated counts"
-languages = ["de", "en"]
+languages = ["de"]
 base_url = "https://example.org/atlas/"
 surveys = "simulated-surveys.csv"
 
@@ -76,6 +76,69 @@ simulated = true
 generation_time = "cereda"
 line_list = true
 
+[sources.revised]
+path = "simulated-releases.csv"
+simulated = true
+optional = true
+disease = "influenza"
+measure = "admissions"
+note = "Simulated remark"
+atom_id = "simulated"
+delay = "gamma:5,2"
+holidays = "DE-BY"
+release_column = "issued"
+max_delay = 4
+keep_releases = false
+dated_by = "report"
+where_not = { strain = "any" }
+add_up = "strain"
+region_column = "code"
+regions_file = "simulated-regions.csv"
+key_column = "number"
+name_column = "label"
+place_column = "iso"
+patience_days = 10
+archive_after_days = 60
+off_season = ["05-01", "11-15"]
+comparable_from = 2024-01-08
+
+[sources.numbered]
+path = "simulated-weeks.csv"
+simulated = true
+disease = "rsv"
+encoding = "cp1251"
+year_column = "during"
+date_column = "number"
+week_system = "mmwr"
+published_on = "thursday"
+completeness = [0.9, 0.96]
+count_column = "ill"
+incidence_column = "share"
+region_column = "area"
+region_separator = ","
+region_levels = 1
+country = "US"
+cuts_back = true
+
+[sources.onsets]
+path = "simulated-onsets.csv"
+simulated = true
+generation_time = "gamma:4,2"
+line_list = true
+one_series = true
+year_column = "y"
+month_column = "m"
+date_column = "d"
+report_date_column = "known"
+
+[sources.undated]
+path = "simulated-days.csv"
+simulated = true
+generation_time = "gamma:4,2"
+first_date = 2024-01-01
+holidays = [2024-01-06]
+place = "US-OH"
+
 # These are read but not built, as their counts are not ours to keep.
 [sources.germany]
 kind = "rki"
@@ -85,8 +148,11 @@ incomplete_days = 2
 
 [sources.dpc]
 kind = "dpc"
+
+[sources.flu]
+kind = "de-flu"
 """
-TABLES = "downloaded,weekly,local,listed"
+TABLES = "downloaded,weekly,local,listed,revised,numbered,onsets,undated"
 
 _DAYS = [date(2024, 1, 1) + timedelta(day) for day in range(42)]
 
@@ -112,11 +178,38 @@ def write_tables(project, served):
     counts = [(day, *draw(40, 24)) for day in _DAYS]
     _write(project / "simulated-areas.csv", f"date,{areas}", counts)
     _write_workbook(project / "simulated.xlsx", draw((200, 100, 150), (6, 3)).cumsum(axis=0))
+    _write_late_reports(project, draw)
+    weeks = [
+        (2024, week, f'"{county}, Colorado"', count, count / 2, "выдумано")
+        for week in range(1, 9)
+        for county, count in zip(("East", "West"), draw(100, 2), strict=True)
+    ]
+    _write(project / "simulated-weeks.csv", "during,number,area,ill,share,remark", weeks, "cp1251")
+    _write(project / "simulated-days.csv", "day,cases", enumerate(draw(30, 21), 1))
 
 
-def _write(path, header, rows):
+def _write_late_reports(project, draw):
+    releases = []
+    for day in _DAYS[:28]:
+        arrived = draw((20, 8, 2), (2, 3)).cumsum(axis=1)
+        for delay, (a, b) in enumerate(arrived.T, 1):
+            if (issued := day + timedelta(delay)) <= _DAYS[28]:
+                strains = {"A": a, "B": b, "any": a + b}
+                releases += [(issued, day, "09", *each) for each in strains.items()]
+    _write(project / "simulated-releases.csv", "issued,date,code,strain,cases", sorted(releases))
+    _write(project / "simulated-regions.csv", "iso,label,number", [("DE-BY", "Simulated state", 9)])
+    onsets = [
+        (day.year, day.month, day.day, day + timedelta(int(draw(2))), state)
+        for day in _DAYS[:21]
+        for state in ("ill", "well")
+        for _ in range(draw(2))
+    ]
+    _write(project / "simulated-onsets.csv", "y,m,d,known,state", onsets)
+
+
+def _write(path, header, rows, encoding="utf-8"):
     lines = [header, *(",".join(map(str, row)) for row in rows)]
-    path.write_text("\n".join(lines) + "\n", "utf-8")
+    path.write_text("\n".join(lines) + "\n", encoding)
 
 
 def _write_shapes(path):

@@ -8,8 +8,8 @@ import click
 import pytest
 
 from tests.released import offer
-from tests.released.compare import grouped, losses
-from tests.released.test_promises import site_losses
+from tests.released.compare import losses
+from tests.released.site_record import promises, site_losses
 
 
 def changes(before, now):
@@ -68,7 +68,7 @@ def test_flags(now, breaks):
 def test_sites(tmp_path):
     def site(name, pages, header, **keys):
         folder = tmp_path / name
-        (folder / "data").mkdir(parents=True)
+        (folder / "data/flu").mkdir(parents=True)
         index = {
             "schema": 1,
             "methods": [{"id": "cori"}],
@@ -76,21 +76,19 @@ def test_sites(tmp_path):
             "regions": [{"source": "flu", "id": "north", **keys}],
         }
         (folder / "data/regions.json").write_text(json.dumps(index))
-        (folder / "data/north.csv").write_text(header)
+        (folder / "data/flu/north.csv").write_text(header)
+        (folder / "flu").mkdir()
         for page in pages:
             (folder / f"{page}.html").touch()
         return folder
 
-    before = site("before", ["index", "methods"], "date,cases", r=1)
-    record = {
-        "routes": grouped(offer.routes(before)),
-        "columns": grouped(offer.columns(before)),
-        "regions.json": offer.index_keys(before),
-    }
-    more = site("more", ["index", "methods", "new"], "date,new,cases", r=2, new=0)
+    before = site("before", ["index", "methods", "flu/north"], "date,cases,passing", r=1)
+    record = promises(before, but_for=["passing"])
+    more = site("more", ["index", "methods", "flu/north", "new"], "date,new,cases", r=2, new=0)
     assert site_losses(record, more) == []
-    assert site_losses(record, site("less", ["index"], "date")) == [
+    assert site_losses(record, site("less", ["index", "flu/index"], "date")) == [
+        "folder flu: north.html is gone",
         "folder .: methods.html is gone",
-        "data file north.csv: cases is gone",
+        "data file flu/north.csv: cases is gone",
         "regions.json sources flu regions keys: r is gone",
     ]

@@ -8,10 +8,19 @@ from pathlib import Path
 
 import pytest
 
-from tests.released import offer
-from tests.released.compare import keys_in, losses, ungrouped
+from tests.released import kept, offer
+from tests.released.compare import keys_in, losses
+from tests.released.site_record import site_losses
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/python.json"))
+
+
+KEEPERS = [folder for folder in RELEASES if (folder / "kept.json").exists()]
+
+
+@pytest.fixture(autouse=True)
+def no_connection(monkeypatch):
+    monkeypatch.setattr(socket.socket, "connect", lambda *_: pytest.fail("went online"))
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -21,14 +30,6 @@ def release(request):
 
 def recorded(release, name):
     return json.loads((release / f"{name}.json").read_text("utf-8"))
-
-
-def site_losses(record, site):
-    return [
-        *losses(ungrouped(record["routes"]), offer.routes(site), "folder"),
-        *losses(ungrouped(record["columns"]), offer.columns(site), "data file"),
-        *losses(record["regions.json"], offer.index_keys(site), "regions.json"),
-    ]
 
 
 def test_the_first_release_is_on_record():
@@ -64,8 +65,7 @@ def test_the_stored_settings_use_every_key(release):
 
 
 @pytest.mark.parametrize("name", ["project", "starter"])
-def test_what_a_user_stored_builds_offline_and_whole(release, name, tmp_path, monkeypatch):
-    monkeypatch.setattr(socket.socket, "connect", lambda *_: pytest.fail("went online"))
+def test_what_a_user_stored_builds_offline_and_whole(release, name, tmp_path):
     shutil.copytree(release / name, tmp_path / name)
     build = recorded(release, "builds")[name]
     offer.run(f"{build['command']} --offline --jobs 1 --out site", tmp_path)
@@ -77,3 +77,14 @@ def test_what_a_user_stored_builds_offline_and_whole(release, name, tmp_path, mo
         assert "Simulated fair" not in pages["south"]
         assert "Simulated holidays" in pages["south"]
         assert "Simulated A" in (tmp_path / "site/severity.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("copy", kept.COPIES)
+@pytest.mark.parametrize("release", KEEPERS, ids=lambda folder: folder.name)
+def test_kept_releases_open_whole(release, copy, tmp_path):
+    others = shutil.ignore_patterns(*{*kept.COPIES} - {copy})
+    shutil.copytree(release / "kept", tmp_path / "kept", ignore=others)
+    published = recorded(release, "kept")
+    earlier = sorted(published)[1]
+    assert kept.look_back(tmp_path / "kept", earlier) == published[earlier]
+    assert {day: kept.carried_on(tmp_path / "kept", day) for day in published} == published
