@@ -64,7 +64,7 @@ class Ledger:
     def without_errors(self, days: Ints) -> Ints:
         """Leave out the days that held a negative count, or the one that it took back."""
         notes = self.notes[days]
-        return days[(notes != Repair.BOUNCE.value) & (notes != Repair.REVISION.value)]
+        return np.asarray(days[(notes != Repair.BOUNCE) & (notes != Repair.REVISION)])
 
 
 def runs(mask: Bools) -> tuple[Ints, Ints]:

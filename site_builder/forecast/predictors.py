@@ -164,11 +164,11 @@ def record_terms(signals: Floats, past_error: Floats, change: Floats, horizon: i
 
 def _counted(signals: Floats) -> Floats:
     cases = np.exp(signals[Signal.LEVEL])
-    return cases / (cases + FEW_CASES)
+    return np.asarray(cases / (cases + FEW_CASES))
 
 
 def _outbreak(signals: Floats) -> Floats:
-    return np.maximum(signals[Signal.LASTING_GROWTH] - _FAST_GROWTH, 0)
+    return np.asarray(np.maximum(signals[Signal.LASTING_GROWTH] - _FAST_GROWTH, 0))
 
 
 def _of_peers(values: Floats, weights: Floats) -> Floats:

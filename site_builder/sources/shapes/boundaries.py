@@ -108,6 +108,8 @@ def _shapes(features: Sequence[Feature]) -> list[BaseGeometry]:
 
 def _unwrapped(rings: list[Floats]) -> list[Floats]:
     """Let a polygon that jumps from 179 to -179 degrees run on to 181."""
+    if np.ptp(np.concatenate(rings)[:, 0]) < 180:  # nearly all, and unwrapping them is slow
+        return rings
     moved = []
     for ring in rings:
         east = np.unwrap(ring[:, 0], period=360)
