@@ -143,7 +143,7 @@ def _prepare_one(
     assumptions = assumptions_for(own, source)
     delay = death_delay_for(own, source) if source.measure == "cases" else None
     rules = rules_for(own, source, exclusions, request.raw)
-    with step(f"{source_id}: repairing {len(source.places):,} regions"):
+    with step(f"{source_id}: repairing"):
         dataset = repair_source(source, rules, assumptions, report.warn)
     if not source.built_in:
         note_repairs(dataset, f"{source.id}: ")
