@@ -20,7 +20,8 @@ def test_the_wheel_carries_and_finds_its_assets(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path)
     script = (
-        "from site_builder.render.kit.assets import asset_folder; print(asset_folder('static').parent)"
+        "from site_builder.render.kit.assets import asset_folder\n"
+        "print(asset_folder('static').parent)"
     )
     found = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
     assets = Path(found.strip())
