@@ -10,13 +10,12 @@ from site_builder.cli.output import write_csv
 from site_builder.cli.table_options import TableArguments, table_options
 from site_builder.errors import InputError
 from site_builder.progress import note
+from site_builder.spelling import first_few
 
 if TYPE_CHECKING:
     from site_builder.analysis.model import Dataset
     from site_builder.arrays import Floats
     from site_builder.sources.model import Source
-
-_MOST_NAMED = 5
 
 
 @click.command()
@@ -97,7 +96,7 @@ def _check_dates(references: Sequence[date], source: "Source", last: date) -> No
     if early:
         note(
             f"Warning: the first release is of {source.release_dates[0]}. The forecast from "
-            f"{_listed(early)} uses its counts, which were not yet known then."
+            f"{first_few(early)} uses its counts, which were not yet known then."
         )
 
 
@@ -114,8 +113,8 @@ def _explain_gaps(made: Mapping[date, Mapping[str, object]], source: "Source", m
     dates = [str(reference) for reference, ids in lacking.items() if ids]
     left_out = set().union(*lacking.values())
     if dates:
-        names = _listed([name for place, name in places.items() if place in left_out])
-        when = dates[0] if len(dates) == 1 else f"one or more of {_listed(dates)}"
+        names = first_few([name for place, name in places.items() if place in left_out])
+        when = dates[0] if len(dates) == 1 else f"one or more of {first_few(dates)}"
         note(f"No forecast from {when} for {names}: {reason}.")
 
 
@@ -146,8 +145,3 @@ def _without_spikes(
     for line in notes:
         note(line)
     return kept
-
-
-def _listed(items: Sequence[str]) -> str:
-    more = len(items) - _MOST_NAMED
-    return ", ".join(items[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

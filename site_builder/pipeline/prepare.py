@@ -32,7 +32,7 @@ from site_builder.render.kit.standing import Missing, rank
 from site_builder.sources.as_of import cut
 from site_builder.sources.catalogue import read_feed, read_shapes
 from site_builder.sources.fetch.download import Downloader, is_url
-from site_builder.sources.freshness import judged
+from site_builder.sources.freshness import with_status
 from site_builder.sources.model import Source
 from site_builder.sources.shapes.boundaries import Boundaries, from_geojson
 from site_builder.sources.table.grid import load
@@ -148,7 +148,7 @@ def _prepare_one(
     if not source.built_in:
         note_repairs(dataset, f"{source.id}: ")
     # Only now, as the last weeks of a feed that just stopped stay incomplete for good.
-    source = judged(dataset.source, request.as_of or request.today, own.archive_after_days)
+    source = with_status(dataset.source, request.as_of or request.today, own.archive_after_days)
     if source.status == "stale" and not source.problems:
         report.warn(f"{source_id}: the publisher has added nothing since {source.last_date}.")
     return Prepared(replace(dataset, source=source), own, delay, exclusions, boundaries)

@@ -9,7 +9,7 @@ from site_builder.sources.model import Source
 ARCHIVE_AFTER_DAYS = 90
 
 
-def judged(source: Source, day: date, archive_after_days: int = ARCHIVE_AFTER_DAYS) -> Source:
+def with_status(source: Source, day: date, archive_after_days: int = ARCHIVE_AFTER_DAYS) -> Source:
     """Late by more than its patience is stale, and much later is an archive.
 
     Days of the off-season do not count. A source without a patience is not judged by its age.

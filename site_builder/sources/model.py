@@ -92,6 +92,11 @@ class Source:
     day_zero: date | None = None  # its table numbers the days from here, so its dates are made up
 
     @property
+    def period_days(self) -> int:
+        """The days that one published count covers."""
+        return 7 if self.weekly else 1
+
+    @property
     def faultless(self) -> bool:
         """Whether its counts cannot hold backlogs and missed reports, and so need no repairs."""
         return self.by_onset or self.line_list

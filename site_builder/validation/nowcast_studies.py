@@ -76,7 +76,7 @@ def score(
     sum_days: int = 1,
 ) -> Scored:
     """The newest ``periods`` of each day's release. Those taken as complete stand as reported."""
-    step = 7 if source.weekly else 1
+    step = source.period_days
     quantiles, reported, truth = [], [], []
     for day, made in zip(days, nowcasts_on(source, rules, days, sum_days), strict=True):
         assert made is not None
@@ -96,7 +96,7 @@ def score(
 
 
 def _as_reported(source: Source, day: date, first: int, periods: int) -> Floats:
-    step, start = 7 if source.weekly else 1, date.fromordinal(first)
+    step, start = source.period_days, date.fromordinal(first)
     histories = (region.releases for region in source.regions if region.releases)
     return np.array([each.known_on(day, start, periods * step)[::step] for each in histories])
 

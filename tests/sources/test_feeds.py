@@ -18,7 +18,7 @@ from site_builder.rt.trend import Trend
 from site_builder.sources.as_of import cut
 from site_builder.sources.catalogue import feeds, read_feed
 from site_builder.sources.fetch.download import GITHUB, Downloader
-from site_builder.sources.freshness import judged
+from site_builder.sources.freshness import with_status
 from site_builder.sources.model import Region, Source
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.source import table_source
@@ -131,9 +131,9 @@ def test_an_unfinished_week_is_no_decline(mirror, tmp_path, kind, old, new, day,
 def test_status_follows_the_age_of_the_data(last, day, status, out_of_season):
     region = Region("all", "All", None, "region", date.fromisoformat(last), np.ones(1))
     source = Source("s", "S", "", "live", (region,), off_season=((5, 1), (11, 15)))
-    found = judged(replace(source, patience_days=18), date.fromisoformat(day))
+    found = with_status(replace(source, patience_days=18), date.fromisoformat(day))
     assert (found.status, found.out_of_season) == (status, out_of_season)
-    assert judged(source, date.fromisoformat(day)).status == "live"
+    assert with_status(source, date.fromisoformat(day)).status == "live"
 
 
 def test_a_feed_that_stopped_still_has_its_last_week_completed(mirror, tmp_path):

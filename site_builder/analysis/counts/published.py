@@ -38,7 +38,7 @@ class Published:
 
     def __init__(self, dataset: Dataset, known_on: Sequence[date]) -> None:
         source, rules = dataset.source, dataset.rules
-        self._dataset, self._step = dataset, 7 if source.weekly else 1
+        self._dataset, self._step = dataset, source.period_days
         self._row_of = {region.id: row for row, region in enumerate(source.regions)}
         dates = source.release_dates or ((source.last_date,) if rules.completeness else ())
         ordinals = np.array([day.toordinal() for day in dates], np.int64)

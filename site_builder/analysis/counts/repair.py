@@ -128,7 +128,7 @@ def leaves_and_sums(
 
 def complete_days_ago(source: Source, rules: Rules, region: Region, days_ago: Ints) -> Ints:
     """How many of a region's days had been reported in full, so long before the source's last."""
-    step = 7 if source.weekly else 1
+    step = source.period_days
     unpublished = np.maximum(days_ago, 0)
     dropped = _round_up(unpublished, step) + rules.incomplete_days
     dropped = np.maximum(dropped - (source.last_date - region.last_date).days, 0)

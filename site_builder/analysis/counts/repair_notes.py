@@ -14,8 +14,7 @@ from site_builder.cleaning.wording import WORDING
 from site_builder.progress import note
 from site_builder.sources.as_of import cut
 from site_builder.sources.model import Region
-
-_MOST_NAMED = 5
+from site_builder.spelling import first_few
 
 
 class Switch(NamedTuple):
@@ -87,6 +86,5 @@ def as_it_stood(dataset: Dataset, day: date) -> Dataset:
 
 def in_places(places: Sequence[Region]) -> str:
     """Name some regions; a table without regions has nothing to name."""
-    names = ", ".join(place.name for place in places[:_MOST_NAMED])
-    more = f" and {len(places) - _MOST_NAMED} more" if len(places) > _MOST_NAMED else ""
-    return f" in {names}{more}" if names else ""
+    names = first_few([place.name for place in places])
+    return f" in {names}" if names else ""

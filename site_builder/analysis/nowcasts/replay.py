@@ -66,7 +66,7 @@ def _completeness(source: Source, rules: Rules) -> Sequence[float]:
 
     The age of a file does not matter: its newest counts stay as incomplete as they were published.
     """
-    return rules.completeness[source.hindsight_days // (7 if source.weekly else 1) :]
+    return rules.completeness[source.hindsight_days // source.period_days :]
 
 
 def _as_one_release(region: Region, published: int) -> Releases:
@@ -92,7 +92,7 @@ def _replay(
     settings = ReplaySettings(
         rules.max_delay,
         _completeness(source, rules),
-        max(sum_days // (7 if source.weekly else 1), 1),
+        max(sum_days // source.period_days, 1),
         # A parent comes before its parts, so in reverse the inner sums are first.
         {
             row_of[region.id]: [row_of[part] for part in region.parts]

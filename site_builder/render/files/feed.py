@@ -76,7 +76,7 @@ def identity_of(title: str, results: Results) -> str:
 
 def _changes(results: Results) -> dict[date, list[_Change]]:
     source = results.source
-    step = 7 if source.weekly else 1
+    step = source.period_days
     changes = defaultdict(list)
     for summary in (*results.tops, *(each for level in results.levels for each in level.regions)):
         region = summary.region

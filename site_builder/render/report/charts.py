@@ -1,14 +1,14 @@
 """The report's two charts as SVG paths, which need no script and stretch to any width."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
 from site_builder.analysis.model import Repaired
-from site_builder.arrays import Floats
+from site_builder.arrays import Floats, Ints, true_runs
 from site_builder.cleaning.model import Repair
 from site_builder.rt.model import Estimate
 from site_builder.rt.windows import WEEK, first_known
@@ -157,9 +157,8 @@ def _y(values: Floats, top: float) -> Floats:
     return np.asarray(np.round(HEIGHT * (1 - np.minimum(values / top, 2))))
 
 
-def _runs(y: Floats) -> Iterator[tuple[int, int]]:
-    edges = np.flatnonzero(np.diff(~np.isnan(y), prepend=False, append=False)).tolist()
-    return zip(edges[::2], edges[1::2], strict=True)
+def _runs(y: Floats) -> Ints:
+    return true_runs(~np.isnan(y))
 
 
 def _bars(y: Floats) -> str:
