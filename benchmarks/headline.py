@@ -33,8 +33,8 @@ from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Assumptions, Counts, Estimate
 from site_builder.sources.catalogue import read_feed
 from site_builder.sources.fetch.download import Downloader
-from site_builder.validation import coverage
-from site_builder.validation import headline_outbreaks as known
+from site_builder.validation.experiments import outbreaks as known
+from site_builder.validation.studies import coverage
 
 _HOSPITALS = ("us-flu", "us-covid", "us-rsv")
 _WEEKS_GIVEN = 40  # of the past, to the release on each week; its memory is shorter

@@ -27,8 +27,8 @@ from site_builder.sources.catalogue.diseases import diseases, preset
 from site_builder.sources.fetch.download import is_url
 from site_builder.sources.freshness import ARCHIVE_AFTER_DAYS
 from site_builder.sources.places import countries, is_place
+from site_builder.sources.table.files.text import decode
 from site_builder.sources.table.options import TableOptions, option_values
-from site_builder.sources.table.text import decode
 from site_builder.spelling import nearest
 
 FORMAT_VERSION = 1

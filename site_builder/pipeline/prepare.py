@@ -35,7 +35,7 @@ from site_builder.sources.fetch.download import Downloader, is_url
 from site_builder.sources.freshness import with_status
 from site_builder.sources.model import Source
 from site_builder.sources.shapes.boundaries import Boundaries, from_geojson
-from site_builder.sources.table.grid import load
+from site_builder.sources.table.files.grid import load
 from site_builder.spelling import nearest
 
 

@@ -17,10 +17,10 @@ from site_builder.render.files.feed import write_feed
 from site_builder.render.files.place_feed import write_place_feed
 from site_builder.render.files.places import places_json
 from site_builder.render.kit.assets import copy_static
+from site_builder.render.kit.charts.theme import figures_json
 from site_builder.render.kit.language import Language
 from site_builder.render.kit.page import Frame, Page, PageWriter
 from site_builder.render.kit.standing import Missing, rank
-from site_builder.render.kit.theme import figures_json
 from site_builder.render.pages.front.page import front_page
 from site_builder.render.pages.missing import missing_page
 from site_builder.render.pages.overview import Overview, source_page

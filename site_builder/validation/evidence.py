@@ -12,8 +12,8 @@ from site_builder.rt import Estimate, cori
 from site_builder.simulate.seir import simulate_seir
 from site_builder.sources.catalogue import COVID_19
 from site_builder.sources.model import Region, Source, on_calendar
+from site_builder.validation.experiments.seir import FIRST_JUDGED_DAY, estimate_runs, seir_study
 from site_builder.validation.quick_figures import PaperFigure, quick_figures
-from site_builder.validation.seir_study import FIRST_JUDGED_DAY, estimate_runs, seir_study
 
 _SEIR_RUNS = 10_000
 _DAYS_SHOWN = 300

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol, cast
 if TYPE_CHECKING:
     from site_builder.validation.check import Check, RealData
 
-# Each is a module of this package. They are named, not imported, so that --help stays quick.
+# Each is a module of ``studies``. They are named, not imported, so that --help stays quick.
 PAPERS = (
     "hotz",
     "bonifazi",
@@ -29,4 +29,4 @@ class Paper(Protocol):
 
 
 def load(name: str) -> Paper:
-    return cast(Paper, import_module(f"{__package__}.{name}"))
+    return cast(Paper, import_module(f"{__package__}.studies.{name}"))

@@ -11,12 +11,6 @@ from site_builder.rt.johnson.dispersion import COVID_K
 from site_builder.rt.johnson.window import layout_for
 from site_builder.severity import Survey, ifr_intervals
 from site_builder.severity.survey.intervals import RECOMMENDED
-from site_builder.validation.bonifazi import (
-    R_OF_FIXED_GENERATION,
-    R_OF_GAMMA_GENERATION,
-    WEEKLY_DOUBLING,
-    moments_of_weights,
-)
 from site_builder.validation.check import (
     Miss,
     Outcome,
@@ -24,8 +18,14 @@ from site_builder.validation.check import (
     own_target,
     paper_figure,
 )
-from site_builder.validation.johnson import TOP_TENTH
-from site_builder.validation.johnson_studies import PAPER
+from site_builder.validation.experiments.johnson import PAPER
+from site_builder.validation.studies.bonifazi import (
+    R_OF_FIXED_GENERATION,
+    R_OF_GAMMA_GENERATION,
+    WEEKLY_DOUBLING,
+    moments_of_weights,
+)
+from site_builder.validation.studies.johnson import TOP_TENTH
 
 
 @dataclass(frozen=True)

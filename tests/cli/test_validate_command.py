@@ -6,7 +6,7 @@ from click.testing import CliRunner
 
 from site_builder.cli import main
 from site_builder.sources.fetch.transfer import Client
-from site_builder.validation import bonifazi, hotz, papers, report
+from site_builder.validation import papers, report
 from site_builder.validation.check import (
     Miss,
     beside_peer,
@@ -15,7 +15,8 @@ from site_builder.validation.check import (
     paper_figure,
     under,
 )
-from site_builder.validation.seir_study import seir_study
+from site_builder.validation.experiments.seir import seir_study
+from site_builder.validation.studies import bonifazi, hotz
 
 
 def validate(*arguments, columns=120):

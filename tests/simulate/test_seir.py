@@ -3,7 +3,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from site_builder.rt import fraser
 from site_builder.simulate.seir import POPULATION, simulate_seir
-from site_builder.validation.seir_study import estimate_runs, seir_study
+from site_builder.validation.experiments.seir import estimate_runs, seir_study
 
 
 def test_true_r_is_the_basic_r_times_the_share_still_susceptible():

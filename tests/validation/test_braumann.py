@@ -4,7 +4,7 @@ import pytest
 
 from site_builder.sources.catalogue import read_feed
 from site_builder.sources.fetch.download import Downloader
-from site_builder.validation import braumann
+from site_builder.validation.studies import braumann
 
 
 @pytest.fixture(autouse=True)

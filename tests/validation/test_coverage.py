@@ -7,7 +7,7 @@ import pytest
 
 from site_builder.rt.methods import METHODS
 from site_builder.rt.model import Estimate
-from site_builder.validation import coverage
+from site_builder.validation.studies import coverage
 
 
 def test_every_target_is_met_and_every_method_is_shown():

@@ -1,6 +1,6 @@
 from types import SimpleNamespace
 
-from site_builder.validation import flusight
+from site_builder.validation.studies import flusight
 
 
 def test_without_the_releases_it_is_skipped():

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from site_builder.errors import InputError
-from site_builder.validation.headline import outbreak_checks
-from site_builder.validation.headline_outbreaks import PUBLISHED, published, simulated
+from site_builder.validation.experiments.outbreaks import PUBLISHED, published, simulated
+from site_builder.validation.studies.headline import outbreak_checks
 
 
 def outcomes(outbreaks):

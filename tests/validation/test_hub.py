@@ -7,7 +7,7 @@ from site_builder.forecast.forecasters import ATLAS
 from site_builder.forecast.quantiles import MEDIAN, interval
 from site_builder.sources.catalogue import read_feed
 from site_builder.sources.fetch.download import Downloader
-from site_builder.validation import hub
+from site_builder.validation.studies import hub
 from tests.forecast.tables import dataset
 
 

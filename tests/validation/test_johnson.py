@@ -2,7 +2,7 @@
 
 from site_builder.sources.catalogue import read_feed
 from site_builder.sources.fetch.download import Downloader
-from site_builder.validation import johnson
+from site_builder.validation.studies import johnson
 
 
 def test_without_data_the_formulas_and_simulations_hold_and_the_countries_are_skipped():

@@ -4,7 +4,7 @@ import pytest
 
 from site_builder.analysis.severity.surveys import compare_surveys
 from site_builder.severity.pooling.combining import HEADLINE
-from site_builder.validation import mieskolainen
+from site_builder.validation.studies import mieskolainen
 
 
 @pytest.fixture(scope="module")

@@ -1,4 +1,4 @@
-from site_builder.validation import nowcast
+from site_builder.validation.studies import nowcast
 
 
 class Files:

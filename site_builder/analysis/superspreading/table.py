@@ -15,7 +15,7 @@ from site_builder.dispersion.wording import REASONS
 from site_builder.errors import InputError
 from site_builder.parallel import seed_for
 from site_builder.sources.model import on_calendar
-from site_builder.sources.table.totals import total_among
+from site_builder.sources.table.regions.totals import total_among
 
 # From here, after the first wave, the recursive bootstrap's paths stay near the data of 2020.
 COVID_RECURSIVE_START = date(2020, 4, 15)

@@ -10,7 +10,7 @@ import numpy as np
 from site_builder.analysis.results import Results
 from site_builder.config import TableSettings
 from site_builder.render.kit.page import PageWriter
-from site_builder.render.kit.wording import TRENDS, distinct_names, trend_key
+from site_builder.render.kit.words.wording import TRENDS, distinct_names, trend_key
 from site_builder.rt.trend import Trend
 from site_builder.sources.model import Region
 

@@ -12,7 +12,7 @@ from site_builder.analysis.places.activity import Activity, activities, week_end
 from site_builder.analysis.places.directory import Place, Reading
 from site_builder.render.files.feed import identity_of
 from site_builder.render.kit.page import PageWriter
-from site_builder.render.kit.wording import trend_key
+from site_builder.render.kit.words.wording import trend_key
 from site_builder.rt.trend import Trend
 
 _WEEKS_BACK = 26

@@ -6,10 +6,10 @@ from datetime import date
 
 from site_builder.analysis.places.directory import Place
 from site_builder.analysis.results import Results
-from site_builder.render.kit.grammar import disease_title, place_name
 from site_builder.render.kit.language import CODES, Language, language
 from site_builder.render.kit.page import Frame
-from site_builder.render.kit.wording import kind_of, shown_trend, trend_words
+from site_builder.render.kit.words.grammar import disease_title, place_name
+from site_builder.render.kit.words.wording import kind_of, shown_trend, trend_words
 from site_builder.sources.model import Region, Source
 
 # Further names that people search for, beyond those that the pages show in any language.

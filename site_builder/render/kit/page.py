@@ -12,17 +12,17 @@ import plotly.graph_objects as go
 
 from site_builder.analysis.places.directory import CURRENT_DAYS, Directory, Place
 from site_builder.messages import translatable
-from site_builder.render.kit.activity_words import activity_label, peak_label, share_in_words
-from site_builder.render.kit.count_chart import recent_chart
-from site_builder.render.kit.grammar import disease_title, place_name, where
+from site_builder.render.kit.charts.count_chart import recent_chart
+from site_builder.render.kit.charts.sparklines import spark_path
+from site_builder.render.kit.charts.theme import figures_json
 from site_builder.render.kit.language import language
 from site_builder.render.kit.late_reports import late_reports
 from site_builder.render.kit.once import activity_once
-from site_builder.render.kit.sparklines import spark_path
 from site_builder.render.kit.standing import Missing, by_standing, patience_days, standing
 from site_builder.render.kit.templating import translating_environment
-from site_builder.render.kit.theme import figures_json
-from site_builder.render.kit.wording import COUNTED, shown_trend, trend_words, verdict
+from site_builder.render.kit.words.activity import activity_label, peak_label, share_in_words
+from site_builder.render.kit.words.grammar import disease_title, place_name, where
+from site_builder.render.kit.words.wording import COUNTED, shown_trend, trend_words, verdict
 from site_builder.sources.model import Region, Source
 
 

@@ -9,10 +9,10 @@ from site_builder.analysis.forecasts.findings import Forecasts
 from site_builder.analysis.forecasts.scoreboard import Score
 from site_builder.forecast.forecasters import ATLAS, BASELINE, FORECASTERS, RENEWAL
 from site_builder.forecast.quantiles import HORIZONS, MEDIAN, NOMINAL, interval
-from site_builder.render.kit import theme
+from site_builder.render.kit.charts import theme
+from site_builder.render.kit.charts.theme import Colour
 from site_builder.render.kit.language import Language
 from site_builder.render.kit.page import Page
-from site_builder.render.kit.theme import Colour
 
 _FEWEST_SCORED = 10  # fewer forecasts say nothing about who is better
 _FEW_WEEKS = 26

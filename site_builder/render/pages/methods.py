@@ -14,10 +14,10 @@ from site_builder.analysis.results import Prepared
 from site_builder.arrays import Floats
 from site_builder.cleaning.wording import WORDING
 from site_builder.render.files.csv_columns import days_from
-from site_builder.render.kit import theme
+from site_builder.render.kit.charts import theme
+from site_builder.render.kit.charts.theme import Colour
 from site_builder.render.kit.language import Language
 from site_builder.render.kit.page import Page
-from site_builder.render.kit.theme import Colour
 from site_builder.rt import Estimate
 from site_builder.rt.headline.timing import rounded_delay
 from site_builder.rt.methods import HEADLINE, METHODS

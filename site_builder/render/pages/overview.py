@@ -12,13 +12,13 @@ from site_builder.analysis.regions.levels import Level
 from site_builder.analysis.regions.summary import RegionSummary, Situation
 from site_builder.analysis.results import Results
 from site_builder.arrays import Floats
-from site_builder.render.kit.activity_words import activity_legend
-from site_builder.render.kit.grammar import capitalised
 from site_builder.render.kit.language import Language, sort_key
 from site_builder.render.kit.late_reports import late_reports
-from site_builder.render.kit.maps import Map, draw_map
+from site_builder.render.kit.maps.drawing import Map, draw_map
 from site_builder.render.kit.page import Page
-from site_builder.render.kit.wording import (
+from site_builder.render.kit.words.activity import activity_legend
+from site_builder.render.kit.words.grammar import capitalised
+from site_builder.render.kit.words.wording import (
     STABLE,
     distinct_names,
     level_words,

@@ -11,7 +11,7 @@ from site_builder.analysis.regions.estimates import Estimates
 from site_builder.analysis.regions.series import judged
 from site_builder.analysis.regions.summary import Situation, summarise
 from site_builder.analysis.regions.withheld import why_withheld
-from site_builder.render.kit import wording
+from site_builder.render.kit.words import wording
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Estimate, Withheld
 from site_builder.rt.trend import Trend

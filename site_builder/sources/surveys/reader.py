@@ -13,8 +13,8 @@ from site_builder.arrays import Floats
 from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.table import headers
+from site_builder.sources.table.files.grid import Cell, Grid, as_text, load, read_grid
 from site_builder.sources.table.frame import Frame
-from site_builder.sources.table.grid import Cell, Grid, as_text, load, read_grid
 from site_builder.sources.table.numbers import Locate, is_number, is_unknown, parse_counts
 
 MOST_SURVEYS = 200

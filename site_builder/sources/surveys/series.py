@@ -10,11 +10,11 @@ from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.model import on_calendar
 from site_builder.sources.table import headers
+from site_builder.sources.table.files.grid import load
 from site_builder.sources.table.frame import Frame
-from site_builder.sources.table.grid import load
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import parse_frame, read_frame
-from site_builder.sources.table.regions import side_by_side
+from site_builder.sources.table.regions.tree import side_by_side
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,8 @@ import numpy as np
 
 from site_builder.progress import note
 from site_builder.sources.table import headers
+from site_builder.sources.table.files.grid import EMPTY, as_text
 from site_builder.sources.table.frame import Frame
-from site_builder.sources.table.grid import EMPTY, as_text
 from site_builder.sources.table.options import option
 
 _ID = frozenset({"id", "caseid", "aktenzeichen", "fallnummer"})

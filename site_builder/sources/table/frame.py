@@ -10,7 +10,7 @@ import numpy as np
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.errors import InputError
 from site_builder.sources.table import headers
-from site_builder.sources.table.grid import EMPTY, Cell, Codes, Grid, as_text
+from site_builder.sources.table.files.grid import EMPTY, Cell, Codes, Grid, as_text
 from site_builder.sources.table.limits import MOST_REGIONS
 from site_builder.sources.table.marks import is_open
 from site_builder.sources.table.numbers import Locate, is_number, parse_counts

@@ -11,7 +11,7 @@ from site_builder.progress import note
 from site_builder.sources.releases import Releases, from_steps
 from site_builder.sources.table.options import TableOptions, option
 from site_builder.sources.table.records import Records
-from site_builder.sources.table.region_keys import RegionKey
+from site_builder.sources.table.regions.keys import RegionKey
 from site_builder.sources.table.series import Series, differences
 
 

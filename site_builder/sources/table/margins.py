@@ -9,8 +9,8 @@ import numpy as np
 from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.table import headers
+from site_builder.sources.table.files.grid import EMPTY, Cell, Grid, as_text
 from site_builder.sources.table.frame import Frame
-from site_builder.sources.table.grid import EMPTY, Cell, Grid, as_text
 from site_builder.sources.table.marks import is_open
 from site_builder.sources.table.numbers import is_number, is_unknown
 from site_builder.sources.table.options import TableOptions

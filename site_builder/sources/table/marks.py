@@ -2,7 +2,7 @@
 
 from site_builder.errors import InputError
 from site_builder.sources.table import headers
-from site_builder.sources.table.grid import Cell, as_text
+from site_builder.sources.table.files.grid import Cell, as_text
 from site_builder.sources.table.numbers import Locate, is_unknown
 
 _YES = {"1", "yes", "y", "true", "x", "ja", "j", "wahr", "si", "vero", "oui", "vrai", "sim", "s"}

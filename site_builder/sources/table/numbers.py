@@ -8,7 +8,7 @@ import numpy as np
 
 from site_builder.arrays import Floats
 from site_builder.errors import InputError
-from site_builder.sources.table.grid import Cell, as_text
+from site_builder.sources.table.files.grid import Cell, as_text
 from site_builder.sources.table.limits import LARGEST_COUNT
 
 Locate = Callable[[int], str]  # from a cell's index to its file, row and column

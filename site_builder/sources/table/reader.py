@@ -12,13 +12,13 @@ from site_builder.sources.table.columns.calendar import with_report_dates
 from site_builder.sources.table.columns.counts import check_meaning
 from site_builder.sources.table.columns.layout import Layout, find_layout
 from site_builder.sources.table.doubtful_cases import mention_doubtful_cases
+from site_builder.sources.table.files.grid import load, read_grid
 from site_builder.sources.table.frame import Frame
-from site_builder.sources.table.grid import load, read_grid
 from site_builder.sources.table.history import trace, with_releases
 from site_builder.sources.table.options import TableOptions, option
 from site_builder.sources.table.records import Records, read_records
-from site_builder.sources.table.region_keys import RegionKey
-from site_builder.sources.table.regions import side_by_side
+from site_builder.sources.table.regions.keys import RegionKey
+from site_builder.sources.table.regions.tree import side_by_side
 from site_builder.sources.table.repeats import refuse_repeats
 from site_builder.sources.table.selection import find_frame
 from site_builder.sources.table.series import Series, gather_series, with_unknown

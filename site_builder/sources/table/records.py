@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from site_builder.arrays import Bools, Floats, Ints
 from site_builder.errors import InputError
 from site_builder.sources.table.columns.layout import Layout
+from site_builder.sources.table.files.grid import EMPTY, as_text
 from site_builder.sources.table.frame import Frame
-from site_builder.sources.table.grid import EMPTY, as_text
 from site_builder.sources.table.marks import yes_or_no
 from site_builder.sources.table.numbers import as_rate
 from site_builder.sources.table.options import TableOptions, option
-from site_builder.sources.table.region_keys import RegionKey, read_regions
+from site_builder.sources.table.regions.keys import RegionKey, read_regions
 from site_builder.sources.table.when.days import Days
 
 

@@ -10,8 +10,8 @@ from site_builder.progress import note
 from site_builder.sources.table import headers
 from site_builder.sources.table.columns.calendar import about_releases, holds_dates
 from site_builder.sources.table.columns.layout import Layout
+from site_builder.sources.table.files.grid import as_text
 from site_builder.sources.table.frame import Frame
-from site_builder.sources.table.grid import as_text
 from site_builder.sources.table.options import TableOptions, option
 from site_builder.sources.table.records import Records
 

@@ -1,8 +1,8 @@
 """The rows of a table that the user asks for."""
 
 from site_builder.errors import InputError
+from site_builder.sources.table.files.grid import Grid, as_text
 from site_builder.sources.table.frame import Frame
-from site_builder.sources.table.grid import Grid, as_text
 from site_builder.sources.table.margins import without_margins
 from site_builder.sources.table.numbers import is_number
 from site_builder.sources.table.options import TableOptions, option

@@ -12,7 +12,7 @@ from site_builder.sources.releases import Releases
 from site_builder.sources.table.limits import MOST_REGION_DAYS
 from site_builder.sources.table.options import TableOptions, option
 from site_builder.sources.table.records import Records
-from site_builder.sources.table.region_keys import RegionKey
+from site_builder.sources.table.regions.keys import RegionKey
 
 _LONGEST_CATCH_UP_DAYS = 14
 _SMOOTHER_THAN_CHANCE = 0.4  # half of the 0.8 that Poisson counts have on average

@@ -13,12 +13,12 @@ from site_builder.progress import note, overheard
 from site_builder.sources.fetch.download import Downloader, Fetched, has_shrunk, is_url
 from site_builder.sources.model import Source
 from site_builder.sources.table import headers
+from site_builder.sources.table.files.grid import load
 from site_builder.sources.table.frame import Frame
-from site_builder.sources.table.grid import load
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import Table, parse_frame, read_frame
-from site_builder.sources.table.regions import as_tree
-from site_builder.sources.table.regions_file import described, parse_regions_file
+from site_builder.sources.table.regions.second_file import described, parse_regions_file
+from site_builder.sources.table.regions.tree import as_tree
 
 _T = TypeVar("_T")
 _SHORTEST_CUT_BACK_DAYS = 84  # less than this is a fragment, and too little to estimate from

@@ -8,7 +8,7 @@ import pytest
 import shapely
 from shapely import box
 
-from site_builder.render.kit.maps import Map, draw_map
+from site_builder.render.kit.maps.drawing import Map, draw_map
 from site_builder.sources.catalogue import read_feed, read_shapes
 from site_builder.sources.fetch.download import Downloader
 from site_builder.sources.model import Region, Source

@@ -7,10 +7,10 @@ import pytest
 from site_builder.analysis.places.activity import CUTS, Activity, Peak
 from site_builder.analysis.places.directory import Reading, one_per_disease
 from site_builder.analysis.regions.summary import Situation
-from site_builder.render.kit.activity_words import share_in_words
-from site_builder.render.kit.grammar import where
 from site_builder.render.kit.language import language
-from site_builder.render.kit.sentences import going_around
+from site_builder.render.kit.words.activity import share_in_words
+from site_builder.render.kit.words.grammar import where
+from site_builder.render.kit.words.sentences import going_around
 from site_builder.render.pages.front.summary import this_week
 from site_builder.rt.trend import Trend
 from site_builder.sources.model import Region, Source

@@ -11,7 +11,7 @@ from site_builder.errors import InputError, SourceError
 from site_builder.sources.shapes.geojson import read_features
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import parse_table
-from site_builder.sources.table.regions import as_tree
+from site_builder.sources.table.regions.tree import as_tree
 from tests.sources.table.clock import TODAY
 
 

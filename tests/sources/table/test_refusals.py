@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from site_builder.errors import InputError
-from site_builder.sources.table import workbook
+from site_builder.sources.table.files import workbook
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import parse_table
 from tests.sources.table.clock import TODAY

@@ -3,10 +3,10 @@ import re
 import pytest
 
 from site_builder.errors import InputError
-from site_builder.sources.table.names import region_ids
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import parse_table
-from site_builder.sources.table.regions import as_tree
+from site_builder.sources.table.regions.ids import region_ids
+from site_builder.sources.table.regions.tree import as_tree
 from tests.sources.table.clock import TODAY
 
 

@@ -15,7 +15,7 @@ from site_builder.errors import InputError
 from site_builder.sources.as_of import cut
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import parse_table
-from site_builder.sources.table.regions import as_tree
+from site_builder.sources.table.regions.tree import as_tree
 
 CHANGES = """as_of,date,cases
 2024-01-03,2024-01-01,5

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from site_builder.sources.model import Region
-from site_builder.sources.table.totals import total_among
+from site_builder.sources.table.regions.totals import total_among
 
 
 def wave(level, days=60):

@@ -6,7 +6,7 @@ from datetime import timedelta
 from functools import cached_property
 
 from site_builder.analysis.places.directory import Directory, Reading, one_per_disease
-from site_builder.render.kit.sentences import most_pressing_first
+from site_builder.render.kit.words.sentences import most_pressing_first
 from site_builder.render.pages.overview import Overview
 
 # While nothing is current, a source that has ended within this of the newest still says something.

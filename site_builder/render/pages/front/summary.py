@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 from site_builder.analysis.places.activity import Step
 from site_builder.analysis.places.directory import Reading
-from site_builder.render.kit.grammar import capitalised, grammatical_number, subject, where
 from site_builder.render.kit.language import Language
-from site_builder.render.kit.sentences import spoken_trend
+from site_builder.render.kit.words.grammar import capitalised, grammatical_number, subject, where
+from site_builder.render.kit.words.sentences import spoken_trend
 from site_builder.rt.trend import Trend
 
 _ENOUGH = 2  # sentences, after which lesser news is left to the areas below

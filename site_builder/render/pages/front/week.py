@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from site_builder.analysis.places.directory import Reading
-from site_builder.render.kit.activity_words import activity_label, activity_legend
-from site_builder.render.kit.grammar import area_title
 from site_builder.render.kit.language import Language, sort_key
 from site_builder.render.kit.page import Frame, Page
-from site_builder.render.kit.sentences import going_around, preview
-from site_builder.render.kit.wording import shown_trend, verdict
+from site_builder.render.kit.words.activity import activity_label, activity_legend
+from site_builder.render.kit.words.grammar import area_title
+from site_builder.render.kit.words.sentences import going_around, preview
+from site_builder.render.kit.words.wording import shown_trend, verdict
 from site_builder.render.pages.front.areas import Area, Panel, areas_of
 from site_builder.render.pages.front.summary import is_named, this_week, where_of
 from site_builder.render.pages.overview import Overview

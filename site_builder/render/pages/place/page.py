@@ -6,10 +6,10 @@ from datetime import date, timedelta
 from site_builder.analysis.places.directory import Place, Reading
 from site_builder.forecast.forecasters import ATLAS
 from site_builder.forecast.quantiles import HORIZONS, MEDIAN, interval
-from site_builder.render.kit.grammar import place_name, where
 from site_builder.render.kit.language import Language, sort_key
 from site_builder.render.kit.page import Frame, Page
-from site_builder.render.kit.sentences import (
+from site_builder.render.kit.words.grammar import place_name, where
+from site_builder.render.kit.words.sentences import (
     going_around,
     most_pressing_first,
     preview,

@@ -17,10 +17,10 @@ from site_builder.cleaning import Repair
 from site_builder.cleaning.wording import WORDING
 from site_builder.dispersion import Flag
 from site_builder.dispersion.offspring import MIDDLE_RATE
-from site_builder.render.kit import theme
+from site_builder.render.kit.charts import theme
+from site_builder.render.kit.charts.theme import DASHES, SERIES, Colour
 from site_builder.render.kit.language import Language
 from site_builder.render.kit.late_reports import VISIBLY_INCOMPLETE
-from site_builder.render.kit.theme import DASHES, SERIES, Colour
 from site_builder.render.pages.superspreading.figures import RATE_LOOKS
 from site_builder.rt.headline.timing import rounded_delay
 from site_builder.rt.methods import HEADLINE, METHODS

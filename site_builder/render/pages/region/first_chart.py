@@ -12,8 +12,8 @@ from site_builder.analysis.results import Results
 from site_builder.arrays import Ints
 from site_builder.forecast.quantiles import HORIZONS
 from site_builder.messages import translatable
-from site_builder.render.kit.count_chart import count_chart
-from site_builder.render.kit.count_marks import HEIGHT, Marks, count_marks, repaired_days
+from site_builder.render.kit.charts.count_chart import count_chart
+from site_builder.render.kit.charts.count_marks import HEIGHT, Marks, count_marks, repaired_days
 from site_builder.render.kit.language import Language
 from site_builder.render.pages.region.figures import COUNTS_GRIDLINES, HOLIDAYS, REPAIRS_AT
 

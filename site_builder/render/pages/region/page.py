@@ -16,12 +16,12 @@ from site_builder.arrays import true_runs
 from site_builder.cleaning import Repair
 from site_builder.cleaning.wording import WORDING
 from site_builder.dispersion.wording import REASONS
-from site_builder.render.kit.activity_words import peak_label
-from site_builder.render.kit.count_marks import forecast_fan, repaired_days
+from site_builder.render.kit.charts.count_marks import forecast_fan, repaired_days
 from site_builder.render.kit.language import Language, sort_key
 from site_builder.render.kit.once import activity_once, once
 from site_builder.render.kit.page import Page
-from site_builder.render.kit.wording import distinct_names, kind_of, verdict
+from site_builder.render.kit.words.activity import peak_label
+from site_builder.render.kit.words.wording import distinct_names, kind_of, verdict
 from site_builder.render.pages.region.figures import SEASONS, days_before_report
 from site_builder.render.pages.region.first_chart import FirstChart, first_chart
 from site_builder.rt.headline.timing import rounded_delay

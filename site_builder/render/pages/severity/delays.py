@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 from site_builder.analysis.severity.example import DelayExample
 from site_builder.analysis.severity.findings import CovidDepth
 from site_builder.arrays import Floats
-from site_builder.render.kit import theme
+from site_builder.render.kit.charts import theme
+from site_builder.render.kit.charts.theme import Colour
 from site_builder.render.kit.language import Language
-from site_builder.render.kit.theme import Colour
 from site_builder.render.pages.severity.intervals import level_line
 from site_builder.severity.delays.readout import SHOWN_DELAYS
 

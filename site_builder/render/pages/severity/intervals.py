@@ -13,9 +13,9 @@ from site_builder.analysis.severity.findings import (
     Regions,
     Severity,
 )
-from site_builder.render.kit import theme
+from site_builder.render.kit.charts import theme
+from site_builder.render.kit.charts.theme import Colour
 from site_builder.render.kit.language import Language
-from site_builder.render.kit.theme import Colour
 from site_builder.render.pages.severity.surveys import Row, forest, rate
 from site_builder.severity.survey.intervals import METHODS, RECOMMENDED
 

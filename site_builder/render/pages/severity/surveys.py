@@ -10,9 +10,9 @@ import plotly.graph_objects as go
 
 from site_builder.analysis.severity.findings import Severity
 from site_builder.analysis.severity.surveys import Comparison, SurveyEstimate
-from site_builder.render.kit import theme
+from site_builder.render.kit.charts import theme
+from site_builder.render.kit.charts.theme import Colour
 from site_builder.render.kit.language import Language
-from site_builder.render.kit.theme import Colour
 from site_builder.severity.density import Density
 from site_builder.severity.model import Interval
 from site_builder.severity.pooling.combining import COMBINERS

@@ -18,9 +18,9 @@ from site_builder.dispersion import Flag
 from site_builder.dispersion.flags import is_masked
 from site_builder.dispersion.goodness_of_fit import LEVEL
 from site_builder.dispersion.offspring import MIDDLE_RATE, REPORTING_RATES
-from site_builder.render.kit import theme
+from site_builder.render.kit.charts import theme
+from site_builder.render.kit.charts.theme import Colour
 from site_builder.render.kit.language import Language
-from site_builder.render.kit.theme import Colour
 
 _MOST_POINTS = 360  # the values are weekly means, so a long series loses little by thinning
 RATE_LOOKS = dict(

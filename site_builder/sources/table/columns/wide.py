@@ -10,8 +10,8 @@ from site_builder.sources.places import find_place
 from site_builder.sources.table import headers
 from site_builder.sources.table.columns.calendar import Calendar, holds_dates
 from site_builder.sources.table.columns.counts import numeric_columns
+from site_builder.sources.table.files.grid import Cell
 from site_builder.sources.table.frame import Frame
-from site_builder.sources.table.grid import Cell
 from site_builder.sources.table.options import TableOptions, option
 
 _MEASURES = (

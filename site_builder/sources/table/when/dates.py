@@ -10,7 +10,7 @@ import numpy as np
 
 from site_builder.arrays import Ints
 from site_builder.errors import InputError
-from site_builder.sources.table.grid import Cell, as_text
+from site_builder.sources.table.files.grid import Cell, as_text
 from site_builder.sources.table.headers import fold
 from site_builder.sources.table.limits import MOST_YEARS
 from site_builder.sources.table.numbers import Locate

@@ -13,8 +13,8 @@ from site_builder.progress import note
 from site_builder.sources.table import headers
 from site_builder.sources.table.columns.calendar import as_range
 from site_builder.sources.table.columns.layout import Layout
+from site_builder.sources.table.files.grid import Cell, as_text
 from site_builder.sources.table.frame import Frame
-from site_builder.sources.table.grid import Cell, as_text
 from site_builder.sources.table.numbers import Locate, is_unknown
 from site_builder.sources.table.options import TableOptions, option
 from site_builder.sources.table.when.dates import (

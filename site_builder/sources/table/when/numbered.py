@@ -9,8 +9,8 @@ from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.table import headers
 from site_builder.sources.table.columns.calendar import Calendar, as_day_number
+from site_builder.sources.table.files.grid import Cell, as_text
 from site_builder.sources.table.frame import Frame
-from site_builder.sources.table.grid import Cell, as_text
 from site_builder.sources.table.limits import MOST_YEARS
 from site_builder.sources.table.numbers import Locate
 from site_builder.sources.table.options import TableOptions, option

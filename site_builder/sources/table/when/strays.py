@@ -10,8 +10,8 @@ import numpy as np
 from site_builder.arrays import Bools, Ints
 from site_builder.errors import InputError
 from site_builder.progress import note
+from site_builder.sources.table.files.grid import Cell
 from site_builder.sources.table.frame import Frame
-from site_builder.sources.table.grid import Cell
 from site_builder.sources.table.options import option
 from site_builder.sources.table.when.dates import day_number, is_day_and_month
 

@@ -15,11 +15,11 @@ from site_builder.sources.model import Region, on_calendar
 from site_builder.sources.places import find_place, place_name, placed
 from site_builder.sources.releases import added_up
 from site_builder.sources.table import headers
-from site_builder.sources.table.names import region_ids
 from site_builder.sources.table.records import Records
-from site_builder.sources.table.region_keys import RegionKey
+from site_builder.sources.table.regions.ids import region_ids
+from site_builder.sources.table.regions.keys import RegionKey
+from site_builder.sources.table.regions.totals import refuse_remainder, total_among
 from site_builder.sources.table.series import Series
-from site_builder.sources.table.totals import refuse_remainder, total_among
 from site_builder.spelling import nearest
 
 ALL_REGIONS = translatable("All regions")

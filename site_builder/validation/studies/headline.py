@@ -12,7 +12,7 @@ from site_builder.validation.check import (
     skipped_benchmark,
     under,
 )
-from site_builder.validation.headline_outbreaks import (
+from site_builder.validation.experiments.outbreaks import (
     PUBLISHED,
     SIZES,
     Known,

@@ -15,8 +15,8 @@ from site_builder.arrays import Bools, Floats, Ints
 from site_builder.cleaning import Repair
 from site_builder.forecast.forecasters import ATLAS
 from site_builder.forecast.quantiles import HORIZONS, MEDIAN, interval
+from site_builder.render.kit.charts.sparklines import line_path
 from site_builder.render.kit.late_reports import VISIBLY_INCOMPLETE
-from site_builder.render.kit.sparklines import line_path
 
 HEIGHT = 250
 _BARS = [f"V{height}V0" if height else "" for height in range(HEIGHT + 1)]

@@ -24,7 +24,7 @@ from site_builder.validation.check import (
     skipped,
     skipped_benchmark,
 )
-from site_builder.validation.nowcast_studies import (
+from site_builder.validation.experiments.nowcast import (
     HUB_LEVELS,
     interval_scores,
     latest_r,

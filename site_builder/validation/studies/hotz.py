@@ -22,8 +22,8 @@ from site_builder.validation.check import (
     paper_figure,
     skipped,
 )
+from site_builder.validation.experiments.seir import FIRST_JUDGED_DAY, SeirStudy, seir_study
 from site_builder.validation.published import published_cases
-from site_builder.validation.seir_study import FIRST_JUDGED_DAY, SeirStudy, seir_study
 
 TITLE = "Hotz et al. (2020): Monitoring the spread of COVID-19"
 

@@ -44,7 +44,7 @@ from site_builder.validation.check import (
     paper_figure,
     skipped,
 )
-from site_builder.validation.johnson_studies import (
+from site_builder.validation.experiments.johnson import (
     BOUNDS_90,
     PAPER,
     Backtest,

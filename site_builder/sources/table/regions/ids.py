@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from site_builder.sources.table.headers import fold
-from site_builder.sources.table.region_keys import RegionKey
+from site_builder.sources.table.regions.keys import RegionKey
 
 # The site's own files beside the regions', and the names that Windows keeps for devices.
 _TAKEN = re.compile(r"|index|forecast|scores|.*-dispersion|con|prn|aux|nul|(com|lpt)\d")

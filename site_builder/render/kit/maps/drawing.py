@@ -8,8 +8,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from site_builder.arrays import Floats, Ints
-from site_builder.render.kit.layout import clusters, panels, place_insets
-from site_builder.render.kit.projection import (
+from site_builder.render.kit.maps.insets import clusters, panels, place_insets
+from site_builder.render.kit.maps.projection import (
     Projection,
     choose_projection,
     in_degrees,

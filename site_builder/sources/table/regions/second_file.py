@@ -6,11 +6,11 @@ from site_builder.errors import InputError
 from site_builder.progress import note
 from site_builder.sources.places import find_place
 from site_builder.sources.table import headers
+from site_builder.sources.table.files.grid import as_text, read_grid
 from site_builder.sources.table.frame import frame_under_first_row
-from site_builder.sources.table.grid import as_text, read_grid
 from site_builder.sources.table.options import TableOptions
 from site_builder.sources.table.reader import Table
-from site_builder.sources.table.region_keys import RegionKey
+from site_builder.sources.table.regions.keys import RegionKey
 
 _KEYS = ("name_column", "place_column", "parent_column", "population_column")
 

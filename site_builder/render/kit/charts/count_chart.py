@@ -8,7 +8,7 @@ from markupsafe import Markup, escape
 
 from site_builder.analysis.regions.summary import RegionSummary
 from site_builder.analysis.results import Results
-from site_builder.render.kit.count_marks import HEIGHT, Marks, count_marks, forecast_fan
+from site_builder.render.kit.charts.count_marks import HEIGHT, Marks, count_marks, forecast_fan
 from site_builder.render.kit.language import Language
 from site_builder.render.kit.once import once
 

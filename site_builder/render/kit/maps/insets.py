@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from shapely.geometry.base import BaseGeometry
 
 from site_builder.arrays import Bools, Floats, Ints
-from site_builder.render.kit.projection import in_degrees, true_distances
+from site_builder.render.kit.maps.projection import in_degrees, true_distances
 
 # Gaps are shares of the frame's longer side. Growth is that of the frame's area.
 _TOUCHING = 0.005

@@ -14,7 +14,7 @@ from site_builder.rt.headline.timing import HALF_WEEK, delay_with_mean, rounded_
 from site_builder.rt.methods import HEADLINE, METHODS
 from site_builder.rt.model import Assumptions, Counts, Estimate
 from site_builder.simulate.surveillance import simulate_surveillance
-from site_builder.validation.coverage import Score, score_bounds
+from site_builder.validation.studies.coverage import Score, score_bounds
 
 # By file name. ETH's are from Huisman, Scire et al. (2022), rtestim's from Liu et al. (2024), and
 # Gostic's were drawn with the code of Gostic et al. (2020).

@@ -11,8 +11,8 @@ from enum import IntEnum
 from site_builder.analysis.places.activity import Step
 from site_builder.analysis.places.directory import Reading
 from site_builder.messages import translatable
-from site_builder.render.kit.grammar import capitalised, grammatical_number, subject
 from site_builder.render.kit.language import Language
+from site_builder.render.kit.words.grammar import capitalised, grammatical_number, subject
 from site_builder.rt.trend import FEWEST_CASES, Trend
 from site_builder.sources.model import Source
 

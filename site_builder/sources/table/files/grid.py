@@ -18,10 +18,10 @@ from numpy.typing import NDArray
 
 from site_builder.arrays import Ints
 from site_builder.errors import InputError
-from site_builder.sources.table import packed, workbook
+from site_builder.sources.table.files import packed, workbook
+from site_builder.sources.table.files.text import decode, decode_as
 from site_builder.sources.table.limits import MOST_BYTES, MOST_CELLS
 from site_builder.sources.table.options import option
-from site_builder.sources.table.text import decode, decode_as
 
 Cell = str | float | date  # only spreadsheets and Parquet give the last two
 Codes = NDArray[np.int32]

@@ -1,0 +1,1 @@
+"""The light charts in plain SVG, and the look of Plotly's."""

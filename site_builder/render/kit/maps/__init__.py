@@ -1,0 +1,1 @@
+"""From shapes to the paths of a map."""

@@ -1,0 +1,1 @@
+"""Trends, levels, places and diseases as a reader is told of them."""

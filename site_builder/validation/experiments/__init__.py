@@ -1,0 +1,1 @@
+"""Simulations and replays, whose numbers the studies judge."""

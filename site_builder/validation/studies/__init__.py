@@ -1,0 +1,1 @@
+"""A module for each name that ``rt-atlas validate`` takes."""
