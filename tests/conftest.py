@@ -11,6 +11,9 @@ from hypothesis import settings
 from tests.sites import DEMO_EPOCH, build
 from tests.support import unavailable
 
+# As the command does, and before NumPy loads: BLAS threads only fight pytest's workers for cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 

@@ -68,7 +68,7 @@ def test_the_map_follows_its_measure_and_its_slider(visit, demo_site):
 def test_a_quiet_week_shows_the_burden_and_offers_the_last_wave(visit, real_site):
     page = visit(real_site, "flu/index.html")
     expect(page.locator(".lede").first).to_contain_text("Few cases")
-    expect(page.locator(".atlas [aria-pressed=true]")).to_have_text("Cases")
+    expect(page.locator(".atlas [aria-pressed=true]")).to_have_text("Incidence")
     page.get_by_role("button", name="Show the last wave").click()
     expect(page.locator("output")).to_have_text(re.compile("(January|February) 2026"))
     expect(page.locator(".map [data-fill=too_few_cases]")).to_have_count(0)

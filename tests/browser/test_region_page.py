@@ -179,7 +179,7 @@ def test_switching_language_keeps_the_page_and_its_view(visit, demo_site):
 def test_the_browser_works_out_that_a_live_source_is_stale(visit, real_site, day, is_stale):
     assert regions_of(real_site)["rki/germany"]["last_date"] == "2026-08-21"
     page = visit(real_site, "rki/index.html", today=datetime(2026, 8, day, 12))
-    expect(page.get_by_text("Out of date")).to_be_visible(visible=is_stale)
+    expect(page.get_by_text("Out of date: no new data")).to_be_visible(visible=is_stale)
 
 
 def test_without_javascript_there_is_an_answer_a_chart_and_no_empty_box(visit, demo_site):

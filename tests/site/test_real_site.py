@@ -36,8 +36,8 @@ def test_an_archive_never_passes_for_today(real_site):
 
 
 def test_an_answer_from_the_turn_of_the_year_warns_of_holidays(real_site):
-    assert "Holidays delay" in Html(real_site / "dpc/italy.html").text
-    assert "Holidays delay" not in Html(real_site / "jhu/austria.html").text
+    assert "Holidays have just delayed" in Html(real_site / "dpc/italy.html").text
+    assert "Holidays have just delayed" not in Html(real_site / "jhu/austria.html").text
 
 
 def test_a_region_that_stopped_reporting_has_no_r(real_site):

@@ -59,7 +59,7 @@ def test_a_covid_site_explains_every_method_and_shows_all_studies(tmp_path):
     assert {"publishers", "profiles", "fixed-days", "coverage"} <= set(figures)
     assert "Gangelt" in html
     assert "Repairs can revise recent history" in html
-    assert "does not cover changes in testing or a wrong generation time" in html
+    assert "does not cover lasting changes in testing" in html
 
 
 def test_another_disease_gets_nothing_about_covid_and_no_method_it_lacks(tmp_path):
