@@ -33,7 +33,7 @@ jobs:
           persist-credentials: false
       - id: pages
         uses: actions/configure-pages@v6
-      - uses: actions/setup-python@v6
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
 

@@ -1,7 +1,7 @@
 """95% intervals for R that allow for superspreading. None depends on the reporting rate."""
 
 import numpy as np
-from scipy.stats import nbinom, poisson
+import scipy  # loads ``stats`` on first use, which takes most of a second
 
 from site_builder.arrays import Floats
 from site_builder.dispersion.moments import Moments
@@ -17,8 +17,8 @@ def exact_interval(mean: Floats, variance: Floats, parents: Floats) -> Bounded:
     wide = (variance > mean) & (mean > 0)
     narrow = ~wide & np.isfinite(mean + variance)
     size = mean[wide] ** 2 / (variance - mean)[wide] * parents[wide]
-    limits[:, wide] = nbinom.ppf(_LEVELS, size, mean[wide] / variance[wide])
-    limits[:, narrow] = poisson.ppf(_LEVELS, (mean * parents)[narrow])
+    limits[:, wide] = scipy.stats.nbinom.ppf(_LEVELS, size, mean[wide] / variance[wide])
+    limits[:, narrow] = scipy.stats.poisson.ppf(_LEVELS, (mean * parents)[narrow])
     return Bounded(mean, *(limits / parents))
 
 

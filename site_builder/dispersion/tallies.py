@@ -6,8 +6,8 @@ A statistic of a tally is one matrix product, whose cost does not grow with the 
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # loads ``stats`` on first use, which takes most of a second
 from scipy.sparse import csr_array
-from scipy.stats import nbinom
 
 from site_builder.arrays import Floats, Ints
 from site_builder.jit import kernel
@@ -44,10 +44,12 @@ def draw_like(sample: Ints, draws: int, rng: np.random.Generator) -> Ints:
     """Rows from the negative binomial distribution with the sample's mean and variance."""
     mean, variance = sample.mean(), sample.var()
     size, success, shape = mean**2 / (variance - mean), mean / variance, (draws, sample.size)
-    if nbinom.sf(_LONGEST_TABLE, size, success) > _NEGLIGIBLE_TAIL:
+    if scipy.stats.nbinom.sf(_LONGEST_TABLE, size, success) > _NEGLIGIBLE_TAIL:
         return rng.negative_binomial(size, success, shape)
-    counts = np.arange(nbinom.isf(_NEGLIGIBLE_TAIL, size, success))
-    return _invert(np.append(np.cumsum(nbinom.pmf(counts, size, success)), 2), rng.random(shape))
+    counts = np.arange(scipy.stats.nbinom.isf(_NEGLIGIBLE_TAIL, size, success))
+    return _invert(
+        np.append(np.cumsum(scipy.stats.nbinom.pmf(counts, size, success)), 2), rng.random(shape)
+    )
 
 
 @kernel

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import nbinom
+import scipy  # loads ``stats`` on first use, which takes most of a second
 
 from site_builder.arrays import Floats, Ints
 from site_builder.dispersion.arguments import require_whole
@@ -124,9 +124,9 @@ def reported_offspring(
         return _negative_binomial(r * spreaders.astype(np.float64), q, rng), np.zeros_like(
             spreaders
         )
-    largest = min(nbinom.isf(_NEGLIGIBLE_TAIL, r, q), _LARGEST_CLUSTER)
+    largest = min(scipy.stats.nbinom.isf(_NEGLIGIBLE_TAIL, r, q), _LARGEST_CLUSTER)
     sizes = np.arange(int(largest) + 2)
-    shares = nbinom.pmf(sizes, r, q)
+    shares = scipy.stats.nbinom.pmf(sizes, r, q)
     shares /= shares.sum()
     common = min(np.flatnonzero(shares * spreaders.mean() >= _RARE).max(initial=0) + 1, sizes[-1])
     rare_shares = np.cumsum(shares[common:])

@@ -60,7 +60,7 @@ def test_a_line_list_with_report_dates(tmp_path):
     path = tmp_path / "cases.csv"
     pd.DataFrame({"onset": START + onset, "report": START + report}).to_csv(path, index=False)
     flags = ("--line-list", "--date-column", "onset", "--report-date-column", "report")
-    made = table("nowcast", path, *flags, "--as-of", START + 70)
+    made = table("nowcast", path, *flags, "--as-of", START + np.timedelta64(70, "D"))
     assert made[made["quantile"] == 0.5]["value"][-4:].mean() == pytest.approx(100, rel=0.15)
 
 
@@ -72,7 +72,12 @@ def test_weekly_totals_that_are_updated_daily_fill_up_by_the_day(tmp_path):
         "cases": 200 + 100 * delay,
     }
     pd.DataFrame(frame).to_csv(tmp_path / "weeks.csv", index=False)
-    days = ("--as-of", START + 7 * 18, "--as-of", START + 7 * 18 + 5)
+    days = (
+        "--as-of",
+        START + np.timedelta64(126, "D"),
+        "--as-of",
+        START + np.timedelta64(131, "D"),
+    )
     made = table("nowcast", tmp_path / "weeks.csv", *RELEASES, *days)
     assert made[made["quantile"] == 0.5]["value"].tolist() == pytest.approx([1000] * 3, rel=0.03)
 

@@ -5,9 +5,11 @@ regions, so it goes by the field's other word, activity. docs/places.md gives th
 """
 
 import statistics
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import IntEnum
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -87,7 +89,14 @@ def activities(
     if source.disease in _OUTBREAKS:
         return [None] * weeks
     span = max(weeks, (summary.region.day_of(last) + 1) // 7)
-    return judge_weeks(summary.weekly_cases(last, span), last, source.comparable_from)[-weeks:]
+    return _judged(summary, last, span, source.comparable_from)[-weeks:]
+
+
+@lru_cache(maxsize=512)  # cards, maps and feeds ask alike, in every language
+def _judged(
+    summary: RegionSummary, last: date, weeks: int, comparable_from: date | None
+) -> list[Activity | None]:
+    return judge_weeks(summary.weekly_cases(last, weeks), last, comparable_from)
 
 
 def judge_weeks(
@@ -96,7 +105,8 @@ def judge_weeks(
     """Judge weekly counts, of which the final one ends on ``last``, each by the years before it."""
     ends = week_ends(last, counts.size)
     if comparable_from:
-        counts = np.where([end - timedelta(6) >= comparable_from for end in ends], counts, np.nan)
+        first_end = comparable_from + timedelta(6)
+        counts = np.where([end >= first_end for end in ends], counts, np.nan)
     known = np.isfinite(counts)
     months = np.array([end.month for end in ends])
     years = np.array([end.year for end in ends]) - (months < _first_month(counts, months))
@@ -117,8 +127,9 @@ def season_start(summary: RegionSummary) -> int:
     return _first_month(summary.weekly_cases(last, weeks), months)
 
 
-def week_ends(last: date, weeks: int) -> list[date]:
-    return [last - timedelta(weeks=ago) for ago in reversed(range(weeks))]
+@lru_cache(maxsize=64)  # a source's regions mostly share their weeks
+def week_ends(last: date, weeks: int) -> tuple[date, ...]:
+    return tuple(last - timedelta(weeks=ago) for ago in reversed(range(weeks)))
 
 
 def _first_month(counts: Floats, months: Ints) -> int:
@@ -127,7 +138,7 @@ def _first_month(counts: Floats, months: Ints) -> int:
     return 1 if middle.size and turn.size and middle.mean() > _SUMMER_DISEASE * turn.mean() else 7
 
 
-def _peak(counts: Floats, in_year: np.ndarray, ends: list[date]) -> Peak | None:
+def _peak(counts: Floats, in_year: np.ndarray, ends: Sequence[date]) -> Peak | None:
     weeks = np.flatnonzero(in_year & np.isfinite(counts))
     if weeks.size < _FEWEST_WEEKS:
         return None

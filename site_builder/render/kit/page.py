@@ -19,7 +19,7 @@ from site_builder.render.kit.language import language
 from site_builder.render.kit.late_reports import late_reports
 from site_builder.render.kit.once import activity_once
 from site_builder.render.kit.standing import Missing, by_standing, patience_days, standing
-from site_builder.render.kit.templating import translating_environment
+from site_builder.render.kit.templating import at_run_time, translating_environment
 from site_builder.render.kit.words.activity import activity_label, peak_label, share_in_words
 from site_builder.render.kit.words.grammar import disease_title, place_name, where
 from site_builder.render.kit.words.wording import COUNTED, shown_trend, trend_words, verdict
@@ -123,8 +123,7 @@ def _environment(writer: PageWriter) -> jinja2.Environment:
         with writer.counting(source):
             return caller()
 
-    @jinja2.pass_context  # or Jinja would apply it to a literal once and for all
-    def translated(_: object, message: str) -> str:
+    def translated(message: str) -> str:
         return writer.language.gettext(message)
 
     def name(named: Place | Region | Source | Missing) -> str:
@@ -159,7 +158,7 @@ def _environment(writer: PageWriter) -> jinja2.Environment:
         "language": spoken,
         "languages": [language(code) for code in frame.languages],
     }
-    environment.filters |= {
+    filters: dict[str, Callable[..., object]] = {
         "number": spoken.number,
         "significant": spoken.significant,
         "percent": spoken.percent,
@@ -173,4 +172,5 @@ def _environment(writer: PageWriter) -> jinja2.Environment:
         "label": spoken.label,
         "translated": translated,
     }
+    environment.filters |= {key: at_run_time(function) for key, function in filters.items()}
     return environment

@@ -2,9 +2,11 @@
 
 import functools
 from collections.abc import Callable, MutableMapping
+from types import CodeType
 from typing import Any
 
 import jinja2
+from jinja2.bccache import Bucket
 from markupsafe import Markup, escape
 
 from site_builder.render.kit.assets import asset_folder
@@ -15,6 +17,27 @@ class _Environment(jinja2.Environment):
     def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
         """A copy, where Jinja would walk a chain of maps at each import of a macro."""
         return {**self.globals, **(d or {})}
+
+
+class _SharedCode(jinja2.BytecodeCache):
+    """Each language has an environment, but a template is compiled once for all of them."""
+
+    def __init__(self) -> None:
+        self._compiled: dict[tuple[str, str], CodeType | None] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.code = self._compiled.get((bucket.key, bucket.checksum))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._compiled[bucket.key, bucket.checksum] = bucket.code
+
+
+_SHARED_CODE = _SharedCode()
+
+
+def at_run_time(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A filter that Jinja must not apply to a literal while compiling, in one language for all."""
+    return jinja2.pass_context(lambda _, *values, **named: function(*values, **named))
 
 
 def translating_environment(speaking: Callable[[], Language]) -> jinja2.Environment:
@@ -33,6 +56,7 @@ def translating_environment(speaking: Callable[[], Language]) -> jinja2.Environm
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         auto_reload=False,
+        bytecode_cache=_SHARED_CODE,
         extensions=["jinja2.ext.i18n"],
     )
     environment.policies["ext.i18n.trimmed"] = True

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -57,8 +58,11 @@ class Overview:
 
     def __init__(self, results: Results) -> None:
         self.results = results
-        shapes = results.prepared.boundaries
-        self.drawn = draw_map(shapes.shapes, shapes.backdrop) if shapes else Map(0, 0, {})
+
+    @cached_property
+    def drawn(self) -> Map:
+        shapes = self.results.prepared.boundaries
+        return draw_map(shapes.shapes, shapes.backdrop) if shapes else Map(0, 0, {})
 
     def has_map(self, level: Level) -> bool:
         drawn = sum(each.region.id in self.drawn.paths for each in level.regions)

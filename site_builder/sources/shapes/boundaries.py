@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import compress, groupby
 
 import numpy as np
@@ -44,21 +45,28 @@ def from_geojson(
 ) -> Boundaries:
     """Match a user's features to regions by ``property``, else by the one that fits best."""
     try:
-        features = _without_waters(read_features(data))
+        features, shapes = _land_in(data)
     except SourceError as error:
         raise InputError(f"{where}: {error}. Export the boundaries as GeoJSON.") from None
     key, ids = match_features(features, property, source, where)
-    pieces = _without_other_layers(features, ids)
+    pieces = _without_other_layers(features, shapes, ids)
     pieces += _small_countries(pieces, source)
     boundaries = assemble(pieces, source, credit)
     warn_of_missing(source, boundaries.shapes, key, where)
     return boundaries
 
 
-def _without_other_layers(features: Sequence[Feature], ids: Sequence[str | None]) -> list[_Piece]:
+@lru_cache(maxsize=3)  # several feeds have one map
+def _land_in(data: bytes) -> tuple[list[Feature], list[BaseGeometry]]:
+    features = _without_waters(read_features(data))
+    return features, _shapes(features)
+
+
+def _without_other_layers(
+    features: Sequence[Feature], shapes: Sequence[BaseGeometry], ids: Sequence[str | None]
+) -> list[_Piece]:
     """A layer without regions is a backdrop, unless it shows the same land again."""
     used = {feature.layer for feature, region_id in zip(features, ids, strict=True) if region_id}
-    shapes = _shapes(features)
     layers = np.array([feature.layer for feature in features])
     unused = ~np.isin(layers, list(used))
     land = np.array(shapes, dtype=object)
