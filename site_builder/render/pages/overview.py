@@ -3,10 +3,11 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from site_builder.analysis.places.activity import Step, activity_of, steps_by_week
 from site_builder.analysis.regions.levels import Level
@@ -53,6 +54,13 @@ class _Row:
     trend_order: int | None
 
 
+@lru_cache(maxsize=8)  # several feeds have one map
+def _map_of(
+    shapes: tuple[tuple[str, BaseGeometry], ...], backdrop: tuple[BaseGeometry, ...]
+) -> Map:
+    return draw_map(dict(shapes), backdrop)
+
+
 class Overview:
     """One source's maps, drawn once for all languages."""
 
@@ -62,7 +70,7 @@ class Overview:
     @cached_property
     def drawn(self) -> Map:
         shapes = self.results.prepared.boundaries
-        return draw_map(shapes.shapes, shapes.backdrop) if shapes else Map(0, 0, {})
+        return _map_of(tuple(shapes.shapes.items()), shapes.backdrop) if shapes else Map(0, 0, {})
 
     def has_map(self, level: Level) -> bool:
         drawn = sum(each.region.id in self.drawn.paths for each in level.regions)
