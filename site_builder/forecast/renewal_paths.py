@@ -22,8 +22,6 @@ from site_builder.rt.model import Assumptions, Counts
 from site_builder.rt.windows import WEEK
 from site_builder.simulate.momentum import carry_on, draw_momentum
 
-MODELS = ("momentum", "generation", "cori")
-
 # Draws (rows) of the next days, given a series' row, the number of days and the number of draws.
 _Simulate = Callable[[int, int, int, np.random.Generator], Floats]
 

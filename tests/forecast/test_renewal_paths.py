@@ -5,12 +5,14 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from site_builder.errors import InputError
-from site_builder.forecast.renewal_paths import MODELS, days_needed, weekly_totals
+from site_builder.forecast.forecasters import RENEWAL
+from site_builder.forecast.renewal_paths import days_needed, weekly_totals
 from site_builder.rt import generation_time
 from site_builder.rt.model import Assumptions
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
+MODELS = [forecaster.id for forecaster in RENEWAL]
 each_model = pytest.mark.parametrize("model", MODELS)
 PAPER = Assumptions(generation_time("johnson"), k=0.072)
 STEADY = np.full(40, 1000.0)
