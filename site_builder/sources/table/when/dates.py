@@ -18,7 +18,6 @@ from site_builder.sources.table.options import option
 
 WeekSystem = Literal["iso", "mmwr"]
 
-_FORMAT_OPTION = "--date-format (in atlas.toml: date_format)"
 _MONTHS = (
     "january januar jaenner janner gennaio enero janvier janeiro",
     "february februar febbraio febrero fevrier fevereiro",
@@ -155,7 +154,7 @@ def parse_dates(
             found = repr(as_text(cell)[:40]) if cell != "" else "an empty cell"
             raise InputError(
                 f"{locate(index)}: expected {wanted}, found {found}. Correct or delete the row, "
-                f"or give the form with {_FORMAT_OPTION}."
+                f"or give the form with {option('date_format')}."
             )
         if readings and isinstance(reading, _Week) != isinstance(readings[0], _Week):
             raise InputError(
@@ -246,7 +245,7 @@ def _day_comes_first(readings: list[_Reading], cells: Sequence[Cell], locate: Lo
         year = "%Y" if re.search(r"\d{4}", text) else "%y"
         raise InputError(
             f"{locate(doubtful[0])}: {text!r} and all other dates fit both day first and month "
-            f"first. Say which with {_FORMAT_OPTION}: {mark.join(('%d', '%m', year))} or "
+            f"first. Say which with {option('date_format')}: {mark.join(('%d', '%m', year))} or "
             f"{mark.join(('%m', '%d', year))}."
         )
     return not month_first
