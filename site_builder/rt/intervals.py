@@ -8,7 +8,6 @@ from numpy.polynomial import Chebyshev, Polynomial
 
 from site_builder.arrays import Floats
 from site_builder.jit import kernel
-from site_builder.rt.model import Z_95 as Z_95
 from site_builder.rt.model import Estimate
 
 _PROBABILITIES = (0.5, 0.025, 0.975)

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.counts.repair import sure_days
+from site_builder.analysis.counts.repair import round_up, sure_days
 from site_builder.analysis.model import Dataset
 from site_builder.analysis.nowcasts.completion import Completer, Completions
 from site_builder.analysis.nowcasts.replay import latest_nowcast, nowcasts_on
@@ -84,7 +84,7 @@ class Published:
         return days
 
     def _complete_days(self, region: Region, releases: Releases) -> Ints:
-        incomplete = -(-self._dataset.rules.incomplete_days // self._step) * self._step
+        incomplete = round_up(np.array(self._dataset.rules.incomplete_days), self._step)
         last = np.minimum(_last_days(releases, self._released), self._last_days - incomplete)
         return np.asarray(np.clip(last - region.start.toordinal() + 1, 0, region.reported.size))
 

@@ -130,13 +130,13 @@ def complete_days_ago(source: Source, rules: Rules, region: Region, days_ago: In
     """How many of a region's days had been reported in full, so long before the source's last."""
     step = source.period_days
     unpublished = np.maximum(days_ago, 0)
-    dropped = _round_up(unpublished, step) + rules.incomplete_days
+    dropped = round_up(unpublished, step) + rules.incomplete_days
     dropped = np.maximum(dropped - (source.last_date - region.last_date).days, 0)
-    complete: Ints = np.maximum(region.reported.size - _round_up(dropped, step), 0)
+    complete: Ints = np.maximum(region.reported.size - round_up(dropped, step), 0)
     return complete
 
 
-def _round_up(days: Ints, step: int) -> Ints:
+def round_up(days: Ints, step: int) -> Ints:
     return (days + step - 1) // step * step
 
 

@@ -20,11 +20,14 @@ from site_builder.sources.publishers.published import (
     problems_of,
     source_of,
 )
-from site_builder.sources.shapes.boundaries import Boundaries, assemble, fetch_shapes
+from site_builder.sources.shapes.boundaries import (
+    GERMAN_PROPERTIES,
+    Boundaries,
+    assemble,
+    fetch_shapes,
+)
 from site_builder.sources.shapes.geojson import read_features
 from site_builder.sources.sums import summed
-
-_PROPERTIES = ("ARS", "GEN", "BEZ")  # of a district's shape: its key, its name and its title
 
 # A row holds what was reported on the day before its date, in the file of deaths as well.
 _DAYS_LATE = 1
@@ -83,7 +86,7 @@ def read(feed: Feed, downloader: Downloader) -> Source:
 
 
 def shapes(feed: Feed, source: Source, downloader: Downloader) -> Boundaries:
-    districts = fetch_shapes(feed.files["shapes"], _PROPERTIES, downloader)
+    districts = fetch_shapes(feed.files["shapes"], GERMAN_PROPERTIES, downloader)
     pieces = ((district_id(feature.text("ARS")), shape) for feature, shape in districts)
     return assemble(pieces, source, feed.shapes_credit)
 
@@ -128,7 +131,7 @@ def _parse_names(data: bytes) -> _Names:
             feature.text("GEN"),
             "city" if feature.text("BEZ") in _CITY_TITLES else "district",
         )
-        for feature in read_features(data, needs=_PROPERTIES)
+        for feature in read_features(data, needs=GERMAN_PROPERTIES)
     }
 
 

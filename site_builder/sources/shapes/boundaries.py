@@ -18,7 +18,7 @@ from site_builder.sources.shapes.feature_matching import match_features, warn_of
 from site_builder.sources.shapes.gazetteer import small_country
 from site_builder.sources.shapes.geojson import Feature, read_features
 
-_GERMAN_PROPERTIES = ("ARS", "GEN", "BEZ")
+GERMAN_PROPERTIES = ("ARS", "GEN", "BEZ")  # of an official shape: its key, name and title
 _SPECK = 0.05  # degrees
 _AMONG = 5  # degrees; keeps Malta, Montana, out of the Mediterranean
 
@@ -92,7 +92,7 @@ def _small_countries(pieces: Sequence[_Piece], source: Source) -> list[_Piece]:
 
 def _without_waters(features: list[Feature]) -> list[Feature]:
     """Germany's official files list the land first, then repeat keys for sea and lakes."""
-    if not all(name in feature.properties for feature in features for name in _GERMAN_PROPERTIES):
+    if not all(name in feature.properties for feature in features for name in GERMAN_PROPERTIES):
         return features
     land: dict[str, list[Feature]] = {}
     for key, run in groupby(features, lambda feature: feature.text("ARS")):

@@ -63,7 +63,7 @@ _NAMED_MONTH = (
     re.compile(rf"(?P<month>[^\W\d]+)[-/. ]*{_DAY}[-/, ]+(?P<year>\d{{4}}|\d\d)"),
     re.compile(rf"(?P<year>\d{{4}})[-/ ](?P<month>[^\W\d]+)[-/ ]{_DAY}"),
 )
-_SPREADSHEET_EPOCH = date(1899, 12, 30).toordinal()
+SPREADSHEET_ZERO = date(1899, 12, 30)
 _SERIALS = (10_000, 80_000)  # 1927 to 2119; a smaller number is a day of the outbreak
 _ORDINALS = (date(1900, 1, 1).toordinal(), date(2120, 1, 1).toordinal())
 
@@ -118,7 +118,7 @@ def day_number(cell: Cell) -> int | None:
     match = re.fullmatch(r"(\d{5,6})(?:[.,]\d+)?", as_text(cell))
     number = int(match[1]) if match else 0
     if _SERIALS[0] <= number < _SERIALS[1]:
-        return number + _SPREADSHEET_EPOCH
+        return number + SPREADSHEET_ZERO.toordinal()
     return number if _ORDINALS[0] <= number < _ORDINALS[1] else None
 
 

@@ -13,7 +13,7 @@ from site_builder.progress import note
 from site_builder.sources.table.files.grid import Cell
 from site_builder.sources.table.frame import Frame
 from site_builder.sources.table.options import option
-from site_builder.sources.table.when.dates import day_number, is_day_and_month
+from site_builder.sources.table.when.dates import SPREADSHEET_ZERO, day_number, is_day_and_month
 
 # These are judgements. A swap of day and month moves a date by 27 days or more.
 _FAR_DAYS = 21
@@ -22,7 +22,6 @@ _NEAR_DAYS = 7  # from here on, a date strays if a slip of the pen explains it
 _FEW_ROWS, _FEW_SHARE = 3, 0.05
 _MOST_NAMED = 5
 _EARLIEST_SERIAL = date(1990, 1, 1)
-_SPREADSHEET_ZERO = date(1899, 12, 30)
 _OTHER_ZEROS = {"1970, as in R": date(1970, 1, 1), "1960, as in Stata and SAS": date(1960, 1, 1)}
 
 
@@ -31,7 +30,7 @@ def mention_serials(frame: Frame, column: int, cells: list[Cell]) -> None:
     if not all(0 < (day_number(cell) or 0) < _EARLIEST_SERIAL.toordinal() for cell in cells):
         return
     first = date.fromordinal(min(day_number(cell) or 0 for cell in cells))
-    number = timedelta((first - _SPREADSHEET_ZERO).days)
+    number = timedelta((first - SPREADSHEET_ZERO).days)
     others = " or ".join(f"{zero + number} (since {name})" for name, zero in _OTHER_ZEROS.items())
     note(
         f"{frame.grid.where}, column {frame.names[column]!r}: warning: the numbers are read as a "
